@@ -1,0 +1,40 @@
+"""Multivariate creative telescoping for SageMath.
+
+The package implements H. Brochet, F. Chyzak and P. Lairez, *Faster multivariate integration in
+D-modules*, arXiv:2504.12724, called "the paper" in these sources.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import Any
+
+__version__ = "0.1.0"
+
+# Names load on first use, so that `sage-mct --help` and cluster workers need not start Sage.
+_HOMES = {
+    "DModule": "dmodules",
+    "LimitError": "_limits",
+    "RegularGraphs": "graphs",
+    "WeylAlgebra": "weyl",
+    "constant_term_ode": "integrands",
+    "diagonal_ode": "integrands",
+    "limits": "_limits",
+    "scalar_product_ode": "graphs",
+    "telescoper": "integrands",
+}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if not _HOMES[name].startswith("_"):
+        importlib.import_module("sage.all")  # Sage 9 cannot import its modules one by one.
+    value = getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+    globals()[name] = value
+    return value
+
+
+def __dir__() -> list[str]:
+    return __all__

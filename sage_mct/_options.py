@@ -1,0 +1,100 @@
+"""The options that every call returning an ODE accepts."""
+
+from __future__ import annotations
+
+import math
+import operator
+import os
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+from .kernels.interrupt import deadline
+from .kernels.primes import is_prime
+
+ALGORITHMS = (None, "direct", "modular")
+
+
+def _integer(name: str, value: Any) -> int:
+    if isinstance(value, bool) or not hasattr(value, "__index__"):
+        raise TypeError(f"{name} must be an integer, not {value!r}")
+    try:
+        return operator.index(value)
+    except TypeError:
+        raise TypeError(f"{name} must be an integer, not {value!r}") from None
+
+
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class Options:
+    """Checked options. ``docs/options.rst`` says what each one means."""
+
+    algorithm: str | None = None
+    prime: int | None = None
+    algebra: Any = None
+    proof: bool = False
+    progress: bool | None = None
+    threads: int = 1
+    executor: Any = None
+    checkpoint: Path | None = None
+    timeout: float | None = None
+    seed: int | None = None
+
+    @classmethod
+    def parse(cls, given: dict[str, Any]) -> Options:
+        """Check the keyword arguments of a public call. ``None`` stands for the default."""
+        names = [field.name for field in fields(cls)]
+        for name in given:
+            if name not in names:
+                raise TypeError(f"unknown option {name!r}; the options are {', '.join(names)}")
+        values = {name: value for name, value in given.items() if value is not None}
+        values.setdefault("threads", _cores())
+        for name in {"prime", "threads", "seed"} & set(values):
+            values[name] = _integer(name, values[name])
+        for name in {"proof", "progress"} & set(values):
+            if values[name] not in (True, False):
+                raise TypeError(f"{name} must be True or False, not {values[name]!r}")
+            values[name] = bool(values[name])
+        if "timeout" in values:
+            try:
+                values["timeout"] = float(values["timeout"])
+            except (TypeError, ValueError):
+                raise TypeError(f"timeout must be in seconds, not {given['timeout']!r}") from None
+        if "checkpoint" in values:
+            if not isinstance(values["checkpoint"], (str, os.PathLike)):
+                raise TypeError(f"checkpoint must name a folder, not {values['checkpoint']!r}")
+            values["checkpoint"] = Path(values["checkpoint"]).expanduser()
+        return cls(**values)
+
+    def __post_init__(self) -> None:
+        if self.algorithm not in ALGORITHMS:
+            raise ValueError(f"algorithm must be one of {ALGORITHMS}, not {self.algorithm!r}")
+        if self.prime is not None and self.prime >= 2**62:
+            raise ValueError(f"the prime {self.prime} is too large: it must be below 2^62")
+        if self.prime is not None and not is_prime(self.prime):
+            raise ValueError(f"prime={self.prime} is not prime")
+        if self.threads < 1:
+            raise ValueError(f"threads must be at least 1, not {self.threads}")
+        if self.timeout is not None and (math.isnan(self.timeout) or self.timeout <= 0):
+            raise ValueError(f"timeout must be a positive number of seconds, not {self.timeout}")
+        if self.executor is not None and not hasattr(self.executor, "submit"):
+            raise TypeError(
+                "executor must be a concurrent.futures executor or a Dask Client, "
+                f"not {self.executor!r}"
+            )
+        if self.algebra is not None and not hasattr(self.algebra, "is_D"):
+            raise TypeError(f"algebra must be an OreAlgebra of ore_algebra, not {self.algebra!r}")
+
+    def time_limit(self) -> AbstractContextManager[None]:
+        """The block within which ``timeout`` counts."""
+        return deadline(self.timeout)
+
+    def deliver(self, result: Any) -> Any:
+        """The result as the caller asked for it: in ``algebra``, if there is one."""
+        return result if self.algebra is None else result.to_ore_algebra(self.algebra)

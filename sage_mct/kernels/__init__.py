@@ -1,0 +1,1 @@
+"""Compiled code, and the way to stop it. Nothing here knows of Sage."""

@@ -1,0 +1,28 @@
+// How a kernel that runs without the GIL learns that it must stop.
+#pragma once
+#include <chrono>
+
+namespace mct {
+
+// Thrown when the hook has set a Python exception.
+struct Interrupted {};
+
+// Call it often: it consults the hook at most every few milliseconds, and throws to stop.
+class Poll {
+ public:
+  using Hook = bool (*)();
+  explicit Poll(Hook hook = nullptr) : hook_(hook), next_(Clock::now() + period()) {}
+  void operator()() {
+    if (!hook_ || Clock::now() < next_) return;
+    if (hook_()) throw Interrupted{};
+    next_ = Clock::now() + period();
+  }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  static Clock::duration period() { return std::chrono::milliseconds(50); }
+  Hook hook_;
+  Clock::time_point next_;
+};
+
+}  // namespace mct
