@@ -1,0 +1,142 @@
+"""Cutting text into tokens for :mod:`sage_mct.parsing`, as people and other systems write it."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, Callable, NamedTuple
+
+_NEWLINE = r"(?:\r\n|\n|\r)"
+_CONTINUATION = rf"\\[ \t]*{_NEWLINE}"
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_LOWERED = str.maketrans(_RAISED + "₀₁₂₃₄₅₆₇₈₉", "0123456789" * 2)
+_LETTER = rf"[^\W{_RAISED}]"
+_OPERATORS = {
+    **dict.fromkeys("+＋", "+"),
+    **dict.fromkeys("-−–‐‑﹣－", "-"),
+    **dict.fromkeys("*·⋅×∗", "*"),
+    **dict.fromkeys("/∕⁄÷", "/"),
+    **dict.fromkeys(["^", "ˆ", "**"], "^"),
+}
+#: Comments that cannot be mistaken for arithmetic, unlike ``//`` and ``--``.
+COMMENTS = r"#[^\r\n]*|/\*.*?(?:\*/|\Z(?P<unclosed>))|\(\*.*?(?:\*\)|\Z(?P<unended>))"
+
+
+class ParseError(ValueError):
+    r"""
+    Text that cannot be read. The attributes ``cause`` and ``position`` say why and where.
+
+    EXAMPLES::
+
+        sage: from sage_mct.parsing import parse
+        sage: parse("1 +\n(2 * 3", {}, ZZ)
+        Traceback (most recent call last):
+        ...
+        sage_mct.parsing.ParseError: '(' is never closed, at line 2, column 1: (2 * 3
+    """
+
+    __module__ = "sage_mct.parsing"
+
+    def __init__(self, cause: str, text: str, position: int) -> None:
+        super().__init__(f"{cause}, {describe_position(text, position)}")
+        self.cause, self.text, self.position = cause, text, position
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.cause, self.text, self.position)
+
+
+def describe_position(text: str, position: int) -> str:
+    """The line, the column and the text nearby."""
+    lines = re.split(_NEWLINE, text[:position])
+    before, after = lines[-1].lstrip("\ufeff"), re.split(_NEWLINE, text[position:][:31])[0]
+    excerpt = "..." * (len(before) > 30) + before[-30:] + after[:30] + "..." * (len(after) > 30)
+    shown = "".join(c if c.isprintable() else " " for c in excerpt).strip()
+    return f"at line {len(lines)}, column {len(before) + 1}" + (f": {shown}" if shown else "")
+
+
+@dataclass(frozen=True)
+class Syntax:
+    """How a text departs from plain arithmetic."""
+
+    #: A regular expression for further comments.
+    comments: str = "(?!)"
+    #: The bracket that follows the name of a function.
+    call: str = "("
+    #: Whether ``2 x`` is a product.
+    juxtaposition: bool = False
+    #: Whether the whole text may be a list.
+    lists: bool = False
+    #: A regular expression for further operands, and the function from their text to their value.
+    atoms: str = "(?!)"
+    atom_value: Callable[[str], Any] = str
+    #: A monomial may have an exponent up to this, whatever the limit on exponents.
+    free_exponent: int = 0
+
+
+class Token(NamedTuple):
+    """A piece of the text. The kinds are those of the groups in :func:`_pattern`."""
+
+    kind: str
+    text: str
+    position: int
+
+    def __str__(self) -> str:
+        if self.kind == "end":
+            return "the end of the text"
+        return repr(self.text if len(self.text) < 30 else self.text[:27] + "...")
+
+
+@lru_cache(maxsize=32)
+def _pattern(comments: str, atoms: str, call: str) -> re.Pattern[str]:
+    # Maple and Mathematica break lines in the middle of long numbers and names.
+    name = rf"(?!\d){_LETTER}+(?:{_CONTINUATION}{_LETTER}+)*"
+    groups = {
+        "blank": rf"[\s\ufeff\u200b\u2060]+|{_CONTINUATION}|{comments}|{COMMENTS}",
+        "atom": atoms,
+        "float": r"[0-9]+(?:\.[0-9]*|[eE][-+]?[0-9]+)|\.[0-9]+",
+        "number": rf"[0-9]+(?:{_CONTINUATION}[0-9]+)*",
+        "name": rf"(?:∂_?\{{{name}\}}|∂?{name}|∂)(?P<call>(?=\s*{re.escape(call)}(?!\*)))?",
+        "raised": rf"⁻?[{_RAISED}]+",
+        "operator": "|".join(map(re.escape, sorted(_OPERATORS, key=len, reverse=True))),
+        "open": r"[(\[{]",
+        "close": r"[)\]}]",
+        "comma": ",",
+        "stop": "[;:]",
+        "other": ".",
+    }
+    return re.compile("|".join(f"(?P<{kind}>{body})" for kind, body in groups.items()), re.DOTALL)
+
+
+def tokens(text: str, syntax: Syntax) -> Iterator[Token]:
+    """The tokens of ``text``. The last has the kind ``end``."""
+    stop = None
+    for match in _pattern(syntax.comments, syntax.atoms, syntax.call).finditer(text):
+        kind, word, position = str(match.lastgroup), match.group(), match.start()
+        if kind == "blank":
+            if match["unclosed"] is not None or match["unended"] is not None:
+                raise ParseError("this comment is never closed", text, position)
+        elif kind == "stop":
+            stop = position if stop is None else stop
+        elif stop is not None:
+            raise ParseError(f"more text follows the final {text[stop]!r}", text, position)
+        elif kind == "float":
+            cause = f"{word[:30]} is a floating-point number; write an exact fraction"
+            raise ParseError(cause, text, position)
+        elif kind == "other":
+            name = unicodedata.name(word, f"U+{ord(word):04X}").lower()
+            raise ParseError(f"unexpected character {word!r} ({name})", text, position)
+        elif kind == "raised":
+            yield Token("operator", "^", position)
+            if word[0] == "⁻":
+                yield Token("operator", "-", position)
+            yield Token("number", word.lstrip("⁻").translate(_LOWERED), position)
+        elif kind == "operator":
+            yield Token(kind, _OPERATORS[word], position)
+        else:
+            word = re.sub(_CONTINUATION, "", word) if "\\" in word else word
+            word = word.translate(_LOWERED) if kind == "name" else word
+            yield Token(kind if match["call"] is None else "call", word, position)
+    yield Token("end", "", len(text) if stop is None else stop)
