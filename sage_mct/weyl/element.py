@@ -1,0 +1,214 @@
+"""The elements of a Weyl algebra."""
+
+from __future__ import annotations
+
+import builtins
+import operator
+from typing import Any
+
+from sage.all import ZZ
+from sage.structure.element import AlgebraElement, parent
+from sage.structure.richcmp import op_EQ, op_NE, richcmp
+
+from .._limits import limits
+from .action import apply
+from .pickling import reduction
+from .powers import require_moderate_power
+from .printing import format_terms
+from .product import Operator, Terms, largest_exponent, multiply
+from .terms import SumOfTerms
+
+
+class WeylElement(SumOfTerms, AlgebraElement):
+    r"""
+    A differential operator with polynomial coefficients: an element of a :class:`WeylAlgebra`.
+
+    It is immutable, and prints with the variables left of the derivations.
+
+    EXAMPLES::
+
+        sage: from sage_mct import WeylAlgebra
+        sage: W.<x,y,dx,dy> = WeylAlgebra(QQ)
+        sage: (dx + y)^2 * x / 2
+        1/2*x*y^2 + x*y*dx + 1/2*x*dx^2 + y + dx
+        sage: latex(dx^2 * x)
+        x \partial_{x}^{2} + 2 \partial_{x}
+
+    A power that could not be stored is refused at once::
+
+        sage: (x + dx + y + dy)^9999
+        Traceback (most recent call last):
+        ...
+        sage_mct._limits.LimitError: the possible number of terms of the power is ...
+    """
+
+    def __init__(self, W: Any, coefficients: Operator) -> None:
+        AlgebraElement.__init__(self, W)
+        self._coefficients = coefficients
+
+    def _new(self, coefficients: Operator) -> WeylElement:
+        return type(self)(self.parent(), coefficients)
+
+    def _terms(self) -> Terms:
+        return {(0, exponents): c for exponents, c in self._coefficients.items()}
+
+    def dict(self) -> builtins.dict[tuple[int, ...], Any]:
+        r"""
+        Return the coefficients by exponents: those of the variables, then of the derivations.
+
+        EXAMPLES::
+
+            sage: from sage_mct import WeylAlgebra
+            sage: W = WeylAlgebra(QQ, "x,y")
+            sage: W("3*x*dy^2").dict()
+            {(1, 0, 0, 2): 3}
+            sage: W(_)
+            3*x*dy^2
+        """
+        return self._coefficients.copy()
+
+    def is_constant(self) -> bool:
+        r"""
+        Return whether this operator lies in the base field.
+
+        EXAMPLES::
+
+            sage: from sage_mct import WeylAlgebra
+            sage: WeylAlgebra(QQ, "x")("dx*x - x*dx").is_constant()
+            True
+        """
+        return not any(map(any, self._coefficients))
+
+    def is_unit(self) -> bool:
+        r"""
+        Return whether this operator is invertible, that is, a non-zero constant.
+
+        EXAMPLES::
+
+            sage: from sage_mct import WeylAlgebra
+            sage: W = WeylAlgebra(QQ, "x")
+            sage: W(2).is_unit(), W("dx").is_unit()
+            (True, False)
+        """
+        return bool(self) and self.is_constant()
+
+    def _scalar(self) -> Any:
+        if not self.is_constant():
+            raise TypeError(f"{self} is not in the base field")
+        return next(iter(self._coefficients.values()), self.parent()._field.zero())
+
+    def __call__(self, f: Any) -> Any:
+        r"""
+        Apply this operator to a polynomial, fraction, power series or symbolic expression.
+
+        Variables are matched by name.
+
+        EXAMPLES::
+
+            sage: from sage_mct import WeylAlgebra
+            sage: W = WeylAlgebra(QQ["t"].fraction_field(), "x,y")
+            sage: x, y, t = SR.var("x,y,t")
+            sage: W("dx + 2*t*x")(exp(-t*x^2))
+            0
+            sage: x, y = QQ["x,y"].gens()
+            sage: W("t*x*dx + dy")(x^2*y)
+            2*t*x^2*y + x^2
+            sage: WeylAlgebra(QQ, "x,y")("dx")(1/(x - y))
+            (-1)/(x^2 - 2*x*y + y^2)
+        """
+        return apply(self, f)
+
+    def __bool__(self) -> bool:
+        return bool(self._coefficients)
+
+    def _richcmp_(self, other: WeylElement, op: int) -> bool:
+        if op in (op_EQ, op_NE):
+            return (self._coefficients == other._coefficients) == (op == op_EQ)
+        key = self.parent()._monomial_key
+        return richcmp(*([(key(m), c) for m, c in a._sorted_terms()] for a in (self, other)), op)
+
+    def __hash__(self) -> int:
+        # Sage's recipe for polynomials, by which equal constants, polynomials and operators of
+        # different parents hash alike.
+        names = self.parent().variable_names()
+        total = 0
+        for exponents, c in self._coefficients.items():
+            value = hash(c)
+            for name, e in sorted(zip(names, exponents)):
+                if e:
+                    value = ((value * 1000003 ^ hash(name)) * 1000003 ^ e) % 2**64
+            total += value
+        return (total + 2**63) % 2**64 - 2**63
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduction("element", self.parent(), self._terms())
+
+    def _repr_(self) -> str:
+        terms = ((exponents, c) for (_, exponents), c in self._sorted_terms())
+        return format_terms(terms, self.parent().variable_names())
+
+    def _latex_(self) -> str:
+        terms = ((exponents, c) for (_, exponents), c in self._sorted_terms())
+        return format_terms(terms, self.parent()._latex_generators(), tex=True)
+
+    def _add_(self, other: WeylElement) -> WeylElement:
+        total = self._coefficients.copy()
+        for exponents, c in other._coefficients.items():
+            value = total.pop(exponents) + c if exponents in total else c
+            if value:
+                total[exponents] = value
+        return self._new(total)
+
+    def _neg_(self) -> WeylElement:
+        return self._new({exponents: -c for exponents, c in self._coefficients.items()})
+
+    def _sub_(self, other: WeylElement) -> WeylElement:
+        return self._add_(other._neg_())
+
+    def _lmul_(self, scalar: Any) -> WeylElement:
+        if not scalar:
+            return self._new({})
+        return self._new({exponents: scalar * c for exponents, c in self._coefficients.items()})
+
+    _rmul_ = _lmul_
+
+    def _mul_(self, other: WeylElement) -> WeylElement:
+        product = multiply(self._coefficients, other._coefficients)
+        limits.require("exponent", largest_exponent(product), "the exponent in the product")
+        return self._new(product)
+
+    def __invert__(self) -> WeylElement:
+        if not self.is_constant():
+            raise ValueError(f"cannot divide by {self}: only constants are invertible")
+        if not self:
+            raise ZeroDivisionError(f"division by zero in {self.parent()}")
+        return self.parent().from_base_ring(~self._scalar())
+
+    def _div_(self, other: WeylElement) -> WeylElement:
+        return self._lmul_((~other)._scalar())
+
+    def __truediv__(self, other: Any) -> Any:
+        # Left alone, Sage would invert an integer in QQ, which does not act in characteristic p.
+        if self.parent().has_coerce_map_from(parent(other)):
+            return self._div_(self.parent()(other))
+        return AlgebraElement.__truediv__(self, other)
+
+    def __pow__(self, exponent: Any, modulus: Any = None) -> WeylElement:
+        try:
+            k = operator.index(exponent if isinstance(exponent, int) else ZZ.coerce(exponent))
+        except TypeError:
+            raise TypeError(f"the exponent must be an integer, not {exponent!r}") from None
+        if k < 0:
+            return (~self) ** -k
+        require_moderate_power(self._coefficients, k)
+        if k == 0:
+            return self.parent().one()
+        if len(self._coefficients) == 1:
+            ((exponents, c),) = self._coefficients.items()
+            if not any(map(min, exponents, exponents[len(exponents) // 2 :])):
+                return self._new({tuple(k * e for e in exponents): c**k})
+        # For sparse operators this beats repeated squaring, whose last product is dense.
+        power = self._coefficients
+        for _ in range(k - 1):
+            power = multiply(self._coefficients, power)
+        return self._new(power)

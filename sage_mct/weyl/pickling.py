@@ -1,0 +1,29 @@
+"""The stored form of algebras, free modules and their elements.
+
+Pickles name :func:`rebuild` and hold plain data, so the classes are free to change. The function
+must keep its name and place, and go on reading every version ever written.
+"""
+
+from __future__ import annotations
+
+from typing import Any, Callable
+
+_VERSION = 1
+
+#: How to make each kind of object from its data; the classes enter themselves here.
+BUILDERS: dict[str, Callable[..., Any]] = {
+    "element": lambda parent, terms: parent._from_terms(terms),
+    "free module": lambda W, rank, order: W.free_module(rank, order),
+}
+
+
+def reduction(kind: str, *data: Any) -> tuple[Any, ...]:
+    """The value of ``__reduce__`` for an object of this kind."""
+    return rebuild, (_VERSION, kind, *data)
+
+
+def rebuild(version: int, kind: str, *data: Any) -> Any:
+    """The object that :func:`reduction` described."""
+    if version > _VERSION:
+        raise ValueError(f"this {kind} was saved by a newer sage_mct (format {version})")
+    return BUILDERS[kind](*data)

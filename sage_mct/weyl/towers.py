@@ -1,0 +1,90 @@
+"""Towers of polynomial rings and fraction fields, read by the names of their generators."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any, Callable
+
+from sage.rings.fraction_field import FractionField_generic
+from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing_generic
+from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
+from sage.rings.polynomial.polynomial_ring import PolynomialRing_commutative
+
+
+def is_polynomial_ring(ring: Any) -> bool:
+    """Whether ``ring`` is a commutative polynomial ring, in one variable or several."""
+    return isinstance(ring, (PolynomialRing_commutative, MPolynomialRing_base))
+
+
+def is_transcendental(ring: Any) -> bool:
+    """Whether ``ring`` is made of polynomials, Laurent polynomials or fractions of polynomials."""
+    if isinstance(ring, FractionField_generic):
+        return is_transcendental(ring.ring())
+    return is_polynomial_ring(ring) or isinstance(ring, LaurentPolynomialRing_generic)
+
+
+def levels(ring: Any) -> Iterator[Any]:
+    """``ring``, its base ring, and so on down."""
+    while True:
+        yield ring
+        if ring.base_ring() is ring or ring.base_ring() is None:
+            return
+        ring = ring.base_ring()
+
+
+def ground(ring: Any) -> Any:
+    """The ring of numbers below all the indeterminates of ``ring``."""
+    return next(level for level in levels(ring) if not is_transcendental(level))
+
+
+def indeterminates(ring: Any) -> dict[str, Any]:
+    """The generators of ``ring`` over its :func:`ground`, by name, as elements of ``ring``."""
+    found: dict[str, Any] = {}
+    for level in levels(ring):
+        if not is_transcendental(level):
+            break
+        for name, generator in zip(level.variable_names(), level.gens()):
+            found.setdefault(name, ring(generator))
+    return found
+
+
+def named_generators(ring: Any) -> dict[str, Any]:
+    """The :func:`indeterminates` of ``ring`` and its algebraic generators."""
+    found: dict[str, Any] = {}
+    for level in levels(ring):
+        try:
+            named = list(zip(level.variable_names(), level.gens()))
+        except (AttributeError, NotImplementedError, ValueError):
+            continue
+        for name, generator in named:
+            # Prime fields call their generator 1 "x".
+            if not generator.is_one():
+                found.setdefault(name, ring(generator))
+    return found
+
+
+def polynomial_terms(f: Any) -> list[tuple[tuple[int, ...], Any]]:
+    """The exponents and coefficients of a polynomial or Laurent polynomial."""
+    return [(tuple(e) if hasattr(e, "__iter__") else (int(e),), c) for e, c in f.dict().items()]
+
+
+def substitute(f: Any, images: Mapping[str, Any], number: Callable[[Any], Any]) -> Any:
+    """``f`` with ``images`` for its indeterminates and ``number`` applied to its numbers."""
+    ring = f.parent()
+    if not is_transcendental(ring):
+        return number(f)
+    if isinstance(ring, FractionField_generic):
+        numerator = substitute(f.numerator(), images, number)
+        if f.denominator().is_one():
+            return numerator
+        return numerator / substitute(f.denominator(), images, number)
+    total = number(ground(ring).zero())
+    for exponents, c in polynomial_terms(f):
+        term = substitute(c, images, number)
+        for name, e in zip(ring.variable_names(), exponents):
+            if e and name not in images:
+                raise ValueError(f"unknown variable {name}; the names are {', '.join(images)}")
+            if e:
+                term = term * images[name] ** e
+        total = total + term
+    return total
