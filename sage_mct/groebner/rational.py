@@ -1,0 +1,148 @@
+"""Operators with rational coefficients, brought into a Weyl algebra by clearing denominators."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sage.all import PolynomialRing, lcm
+
+from .._limits import limits
+from ..parsing import parse
+from ..weyl.towers import ground, indeterminates, named_generators, polynomial_terms, substitute
+from .space import Exponents, Terms, TermSpace, accumulate
+
+
+class Coefficients:
+    """K(x), as the fractions of one polynomial ring in the x and in the indeterminates of K.
+
+    Sage has quick and sound gcds in such a ring, which it lacks in towers like Q(t)[x, y].
+    """
+
+    def __init__(self, W: Any) -> None:
+        self._algebra, self._field = W, W.base_ring()
+        self.n = W.ngens() // 2
+        self._constants = indeterminates(self._field)
+        names = [*W.variable_names()[: self.n], *self._constants]
+        self.ring = PolynomialRing(ground(self._field).fraction_field(), names, len(names))
+        self.fractions = self.ring.fraction_field()
+
+    def fraction(self, f: Any) -> Any:
+        """An element of any tower of polynomials and fractions, its variables read by name."""
+        return self.fractions(substitute(f, self.ring.gens_dict(), self.ring))
+
+    def gathered(self, terms: Terms) -> Terms:
+        """The same vector, with its x's moved into the coefficients."""
+        n, padding = self.n, (0,) * len(self._constants)
+        parts = (
+            ((k, (0,) * n + e[n:]), self.fraction(c) * self.ring({e[:n] + padding: 1}))
+            for (k, e), c in terms.items()
+        )
+        return accumulate({}, parts)
+
+    def cleared(self, gathered: Terms) -> Terms:
+        """The vector, times the common denominator of its coefficients, over the Weyl algebra."""
+        n, result = self.n, {}  # type: int, Terms
+        common = self.ring(lcm([f.denominator() for f in gathered.values()]))
+        for (k, orders), f in gathered.items():
+            for e, number in polynomial_terms(f.numerator() * (common // f.denominator())):
+                c = self._field(number)
+                for constant, power in zip(self._constants.values(), e[n:]):
+                    c *= constant**power
+                accumulate(result, [((k, e[:n] + orders[n:]), c)])
+        return result
+
+
+class _Operator:
+    """An element of K(x)<d>, with the arithmetic that the parser needs."""
+
+    def __init__(self, space: TermSpace, terms: Terms) -> None:
+        self.space, self.terms = space, terms
+
+    def scalar(self, c: Any) -> _Operator:
+        one = (0, (0,) * (2 * self.space.n))
+        return _Operator(self.space, {one: self.space.field(c)} if c else {})
+
+    def __add__(self, other: _Operator) -> _Operator:
+        return _Operator(self.space, accumulate(dict(self.terms), other.terms.items()))
+
+    def __neg__(self) -> _Operator:
+        return self.scalar(-1) * self
+
+    def __sub__(self, other: _Operator) -> _Operator:
+        return self + -other
+
+    def __mul__(self, other: _Operator) -> _Operator:
+        return _Operator(self.space, self.space.multiply(self.terms, other.terms))
+
+    def __truediv__(self, other: _Operator) -> _Operator:
+        if not other.terms:
+            raise ZeroDivisionError("division by zero")
+        if any(any(e) for _, e in other.terms):
+            raise ValueError("a derivation cannot be in a denominator")
+        (c,) = other.terms.values()
+        return self * self.scalar(1 / c)
+
+    def __pow__(self, exponent: Any) -> _Operator:
+        if isinstance(exponent, _Operator):
+            raise ValueError("an exponent must be an integer")
+        limits.require("exponent", abs(exponent), "the exponent")
+        base, result = self if exponent >= 0 else self.scalar(1) / self, self.scalar(1)
+        for _ in range(abs(exponent)):
+            result = base * result
+        return result
+
+
+def _from_text(W: Any, coefficients: Coefficients, text: str) -> Terms:
+    n, field = coefficients.n, coefficients.fractions
+    zero = _Operator(TermSpace(field, n, 1, (), twist=field.gens()[:n]), {})
+    names = {name: zero.scalar(c) for name, c in named_generators(field).items()}
+    for name, generator in zip(W.variable_names(), W.gens()):
+        names[name] = _Operator(zero.space, coefficients.gathered(generator._terms()))
+    return parse(text, names, zero.scalar).terms
+
+
+def _from_ore_operator(W: Any, coefficients: Coefficients, operator: Any) -> Terms:
+    algebra, n = operator.parent(), coefficients.n
+    variables = W.variable_names()[:n]
+
+    def place(i: int) -> int:
+        x = algebra.is_D(i)
+        if x is False:
+            raise ValueError(f"{algebra.gen(i)} is not a derivation d/dx, so it is not in {W}")
+        if str(x) not in variables:
+            raise ValueError(f"{algebra.gen(i)} derives in {x}, which is not a variable of {W}")
+        return variables.index(str(x))
+
+    def exponents(orders: Exponents) -> Exponents:
+        placed = {n + place(i): int(order) for i, order in enumerate(orders) if order}
+        return tuple(placed.get(i, 0) for i in range(2 * n))
+
+    terms = polynomial_terms(operator.polynomial())
+    return {(0, exponents(orders)): coefficients.fraction(c) for orders, c in terms if c}
+
+
+def _is_ore_operator(value: Any) -> bool:
+    return hasattr(value, "polynomial") and hasattr(value.parent(), "is_D")
+
+
+def cleared_vector(W: Any, entries: list[Any]) -> list[Any]:
+    """The entries as elements of ``W``, after a product on the left with their common denominator.
+
+    They may be operators of ore_algebra, or text that divides by polynomials in the variables.
+    """
+    if not any(map(_is_ore_operator, entries)):
+        try:
+            return [W(a) for a in entries]
+        except (ArithmeticError, ValueError):
+            if not any(isinstance(a, str) and ("/" in a or "-" in a) for a in entries):
+                raise
+    coefficients, vector = Coefficients(W), {}
+    for k, a in enumerate(entries):
+        if _is_ore_operator(a):
+            terms = _from_ore_operator(W, coefficients, a)
+        elif isinstance(a, str):
+            terms = _from_text(W, coefficients, a)
+        else:
+            terms = coefficients.gathered(W(a)._terms())
+        vector.update({(k, e): c for (_, e), c in terms.items()})
+    return list(W.free_module(len(entries))._from_terms(coefficients.cleared(vector)))

@@ -1,0 +1,164 @@
+"""The setting of a Gröbner computation: a free module over a Weyl algebra, with an order."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from operator import add, le, mul, sub
+from typing import Any
+
+from ..kernels.interrupt import check
+from ..weyl.product import Exponents, Monomial, Terms
+
+#: One comparison of an order: the weights of the generators, then those of the components.
+Row = tuple[tuple[int, ...], tuple[int, ...]]
+
+# No computation reaches a degree of 2^_DEGREE_BITS, so the rows of a key cannot overlap.
+_DEGREE_BITS = 64
+
+
+def divides(small: Monomial, large: Monomial) -> bool:
+    return small[0] == large[0] and all(map(le, small[1], large[1]))
+
+
+def lcm(first: Monomial, second: Monomial) -> Monomial:
+    return first[0], tuple(map(max, first[1], second[1]))
+
+
+def cofactor(large: Monomial, small: Monomial) -> Exponents:
+    return tuple(map(sub, large[1], small[1]))
+
+
+def shifted(monomial: Monomial, shift: Exponents) -> Monomial:
+    return monomial[0], tuple(map(add, monomial[1], shift))
+
+
+def accumulate(total: Terms, terms: Iterable[tuple[Monomial, Any]]) -> Terms:
+    """Add the terms to ``total``, which is returned."""
+    for monomial, c in terms:
+        if monomial in total:
+            c = total.pop(monomial) + c
+        if c:
+            total[monomial] = c
+    return total
+
+
+@dataclass(frozen=True)
+class TermSpace:
+    """W^rank in ``n`` variables, ordered by comparing the weights of ``rows`` in turn.
+
+    The first derivations also act on the coefficients, as d/dt for each t in ``twist``.
+    """
+
+    field: Any
+    n: int
+    rank: int
+    rows: tuple[Row, ...]
+    twist: tuple[Any, ...] = ()
+
+    @classmethod
+    def of(cls, parent: Any) -> TermSpace:
+        """The space of a Weyl algebra or of a free module over one."""
+        is_module = hasattr(parent, "_position_first")
+        algebra = parent.base_ring() if is_module else parent
+        rank = int(parent.rank()) if is_module else 1
+        n = int(algebra.ngens()) // 2
+        terms = tuple((tuple(map(int, row)), (0,) * rank) for row in algebra._order_rows())
+        position = (((0,) * (2 * n), tuple(range(rank))),)
+        rows = position + terms if is_module and parent._position_first() else terms + position
+        return cls(algebra.base_ring(), n, rank, rows)
+
+    @classmethod
+    def graded(cls, field: Any, n: int, rank: int, first: Sequence[Row] = ()) -> TermSpace:
+        """The space ordered by ``first``, then by degrevlex, term over position."""
+        degree = ((1,) * (2 * n), (0,) * rank)
+        position = ((0,) * (2 * n), tuple(range(rank)))
+        return cls(field, n, rank, (*first, degree, *reverse_rows(n, rank, range(2 * n)), position))
+
+    @cached_property
+    def _weights(self) -> tuple[list[int], list[int]]:
+        """All the rows folded into one, whose entries are long integers."""
+        weights, offsets = [0] * (2 * self.n), [0] * self.rank
+        for row, components in self.rows:
+            bits = _DEGREE_BITS + max(map(abs, row + components), default=0).bit_length()
+            weights = [(w << bits) + entry for w, entry in zip(weights, row)]
+            offsets = [(w << bits) + entry for w, entry in zip(offsets, components)]
+        return weights, offsets
+
+    def key(self, monomial: Monomial) -> int:
+        """An integer that grows with the monomial, and is affine in its exponents."""
+        weights, offsets = self._weights
+        return sum(map(mul, weights, monomial[1]), offsets[monomial[0]])
+
+    def lead(self, terms: Terms) -> Monomial:
+        return max(terms, key=self.key)
+
+    def derive(self, i: int, terms: Terms) -> Terms:
+        """The product of the i-th derivation and ``terms``."""
+        check()
+        d = self.n + i
+        result = {(k, (*e[:d], e[d] + 1, *e[d + 1 :])): c for (k, e), c in terms.items()}
+        accumulate(
+            result,
+            (
+                ((k, (*e[:i], e[i] - 1, *e[i + 1 :])), c * e[i])
+                for (k, e), c in terms.items()
+                if e[i]
+            ),
+        )
+        if i < len(self.twist):
+            accumulate(result, ((m, c.derivative(self.twist[i])) for m, c in terms.items()))
+        return result
+
+    def multiply(self, left: Terms, right: Terms) -> Terms:
+        """The product of an operator and a vector."""
+        multiples = Multiples(self, right)
+        total: Terms = {}
+        for (_, shift), c in left.items():
+            accumulate(total, ((m, c * b) for m, b in multiples.times(shift).items()))
+        return total
+
+
+def reverse_rows(n: int, rank: int, indices: Sequence[int]) -> list[Row]:
+    """The rows that break ties in the reverse lexicographic way among these generators."""
+    return [(tuple(-(i == j) for j in range(2 * n)), (0,) * rank) for i in reversed(indices)]
+
+
+class Multiples:
+    """An element and its left multiples. Its derivatives, which cost most, are kept."""
+
+    def __init__(self, space: TermSpace, terms: Terms) -> None:
+        self.space, self.terms = space, terms
+        self._derivatives = {(0,) * space.n: terms}
+
+    def times(self, shift: Exponents) -> Terms:
+        """The product x^a d^b * self, for ``shift`` = (a, b). The caller must not change it."""
+        check()
+        n = self.space.n
+        orders, missing = shift[n:], []
+        while orders not in self._derivatives:
+            i = next(i for i, order in enumerate(orders) if order)
+            missing.append((i, orders))
+            orders = (*orders[:i], orders[i] - 1, *orders[i + 1 :])
+        terms = self._derivatives[orders]
+        for i, orders in reversed(missing):
+            terms = self._derivatives[orders] = self.space.derive(i, terms)
+        if not any(shift[:n]):
+            return terms
+        powers = shift[:n] + (0,) * n
+        return {(k, tuple(map(add, e, powers))): c for (k, e), c in terms.items()}
+
+
+class Divisor(Multiples):
+    """A non-zero element, made monic: ``terms`` is ``scale`` times what was given."""
+
+    def __init__(self, space: TermSpace, terms: Terms) -> None:
+        self.lead = space.lead(terms)
+        self.scale = 1 / terms[self.lead]
+        monic = terms if self.scale == 1 else {m: self.scale * c for m, c in terms.items()}
+        super().__init__(space, monic)
+
+    def lifted(self, monomial: Monomial) -> Terms:
+        """The monic multiple that has this leading monomial."""
+        return self.times(cofactor(monomial, self.lead))

@@ -1,0 +1,370 @@
+"""Left ideals of a Weyl algebra, and left submodules of its free modules."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import Any
+
+from sage.all import ZZ, Infinity, SageObject, latex
+
+from .._options import Options
+from ..weyl import FreeWeylModule, WeylAlgebra
+from ..weyl.free_module import as_list
+from . import elimination, staircase
+from .basis import GENERIC, leading_monomials, reduced_basis
+from .closure import weyl_closure
+from .compiled import is_word_field, prime_remainder
+from .division import Chooser, first_divisor, remainder
+from .rank import holonomic_rank
+from .rational import cleared_vector
+from .space import Divisor, Monomial, Terms, TermSpace
+
+_VERSION = 1
+
+
+class Submodule(SageObject):
+    r"""
+    A left submodule `S` of `W^r`, made by ``F.submodule(generators)``.
+
+    Submodules are immutable. They compare by inclusion and add with ``+``.
+
+    EXAMPLES::
+
+        sage: from sage_mct import WeylAlgebra
+        sage: W.<x,dx> = WeylAlgebra(QQ)
+        sage: F = W^2
+        sage: S = F.submodule([[dx, -1], [-x, dx]]); S
+        Submodule ((dx, -1), (-x, dx)) of Free module of rank 2 over Weyl algebra in x, dx
+        over Rational Field
+        sage: F([dx^2 - x, 0]) in S, S.holonomic_rank()
+        (True, 2)
+    """
+
+    _kind = "Submodule"
+
+    def __init__(self, ambient: Any, generators: Any) -> None:
+        self._ambient = ambient
+        self._gens = tuple(map(self._generator, self._listed(generators)))
+        self._space = TermSpace.of(ambient)
+        self._bases: dict[str | None, list[Terms]] = {}
+        self._proved: set[str | None] = set()
+        self._leads: list[Monomial] | None = None
+        self._choose: Chooser | None = None
+
+    def _listed(self, generators: Any) -> list[Any]:
+        if not isinstance(self._ambient, FreeWeylModule):
+            raise TypeError(f"{self._ambient!r} is not a free module over a Weyl algebra")
+        return as_list(generators)
+
+    def _generator(self, given: Any) -> Any:
+        if isinstance(given, (list, tuple)) and len(given) == self._ambient.rank():
+            given = cleared_vector(self._algebra(), list(given))
+        return self._ambient(given)
+
+    def _algebra(self) -> Any:
+        return self._ambient.base_ring()
+
+    def _generated_by(self, generators: list[Terms]) -> Submodule:
+        return type(self)(self._ambient, list(map(self._ambient._from_terms, generators)))
+
+    def _generator_terms(self) -> list[Terms]:
+        return [g._terms() for g in self._gens if g]
+
+    def _basis(self, algorithm: str | None = None, proof: bool = False) -> list[Terms]:
+        usable = [name for name in list(self._bases) if name in self._proved or not proof]
+        if algorithm is None and usable:
+            algorithm = usable[0]
+        if algorithm not in usable:
+            basis = reduced_basis(self._space, self._generator_terms(), algorithm, proof)
+            self._bases[algorithm] = basis
+            if proof:
+                self._proved.add(algorithm)
+        return self._bases[algorithm]
+
+    def _remainder(self, terms: Terms) -> Terms:
+        """LRem on terms. The multiples of the basis are kept from one call to the next."""
+        if self._choose is None:
+            self._choose = first_divisor([Divisor(self._space, g) for g in self._basis()])
+        return remainder(self._space, terms, self._choose)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuild, (_VERSION, self._ambient, self._gens)
+
+    def _repr_(self) -> str:
+        return f"{self._kind} ({', '.join(map(repr, self._gens))}) of {self._ambient}"
+
+    def _latex_(self) -> str:
+        generators = r",\ ".join(str(latex(g)) for g in self._gens) or "0"
+        return rf"{latex(self._algebra())} \cdot \left({generators}\right)"
+
+    def ambient(self) -> Any:
+        r"""
+        Return the algebra, or the free module, that contains this.
+
+        EXAMPLES::
+
+            sage: from sage_mct import WeylAlgebra
+            sage: WeylAlgebra(QQ, "x").ideal(["dx"]).ambient()
+            Weyl algebra in x, dx over Rational Field
+        """
+        return self._ambient
+
+    def gens(self) -> tuple[Any, ...]:
+        r"""
+        Return the generators as they were given, but for their denominators.
+
+        EXAMPLES::
+
+            sage: from sage_mct import WeylAlgebra
+            sage: WeylAlgebra(QQ, "x").ideal(["dx*x", "dx - 1/x"]).gens()
+            (x*dx + 1, x*dx - 1)
+        """
+        return self._gens
+
+    def groebner_basis(
+        self, algorithm: str | None = None, *, proof: bool = False, timeout: float | None = None
+    ) -> tuple[Any, ...]:
+        r"""
+        Return the reduced monic left Gröbner basis, by increasing leading monomial.
+
+        INPUT:
+
+        - ``algorithm`` -- ``"buchberger"``, ``"f4"``, ``"f5"``, or ``None`` for the default;
+          all give the same basis
+        - ``proof`` -- over `\QQ`, `\QQ(t)` and `\GF{p}(t)` the basis is by default lifted from
+          modular images and confirmed at a random prime and point; ``True`` computes it in the
+          field itself, which may be much slower
+        - ``timeout`` -- the seconds after which to raise ``TimeoutError``
+
+        EXAMPLES::
+
+            sage: from sage_mct import WeylAlgebra
+            sage: W.<x,y,dx,dy> = WeylAlgebra(QQ)
+            sage: S = W.ideal([dx^2 - dy, x*dx + 2*y*dy])
+            sage: S.groebner_basis()
+            (dx^2 - dy, x*dx + 2*y*dy, y*dx*dy + 1/2*x*dy + 1/2*dx,
+             y^2*dy^2 - 1/4*x^2*dy + 3/2*y*dy)
+            sage: S.groebner_basis("f5", proof=True) == S.groebner_basis()
+            True
+        """
+        if algorithm not in (None, *GENERIC):
+            raise ValueError(f"algorithm must be one of {(None, *GENERIC)}, not {algorithm!r}")
+        options = Options.parse({"proof": proof, "timeout": timeout})
+        with options.time_limit():
+            return tuple(map(self._ambient._from_terms, self._basis(algorithm, options.proof)))
+
+    def reduce(self, a: Any) -> Any:
+        r"""
+        Return the normal form of ``a``: LRem(a, G) for the Gröbner basis G.
+
+        EXAMPLES::
+
+            sage: from sage_mct import WeylAlgebra
+            sage: W.<x,dx> = WeylAlgebra(QQ)
+            sage: W.ideal([x*dx - 2]).reduce(dx^2*x^2)
+            12
+        """
+        terms = self._ambient(a)._terms()
+        if is_word_field(self._space.field):
+            with suppress(OverflowError):
+                return self._ambient._from_terms(prime_remainder(self._space, terms, self._basis()))
+        return self._ambient._from_terms(self._remainder(terms))
+
+    def __contains__(self, a: Any) -> bool:
+        try:
+            element = self._ambient(a)
+        except TypeError:
+            return False
+        return not self.reduce(element)
+
+    def _require_beside(self, other: Any) -> None:
+        if not isinstance(other, Submodule) or other._ambient is not self._ambient:
+            raise TypeError(f"{other!r} is not a {self._kind.lower()} of {self._ambient}")
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Submodule) or other._ambient is not self._ambient:
+            return False
+        return self._gens == other._gens or self._basis() == other._basis()
+
+    def __hash__(self) -> int:
+        # Anything finer would cost a Gröbner basis.
+        return hash(self._ambient)
+
+    def __le__(self, other: Submodule) -> bool:
+        self._require_beside(other)
+        return all(g in other for g in self._gens)
+
+    def __lt__(self, other: Submodule) -> bool:
+        return self <= other and self != other
+
+    def __add__(self, other: Submodule) -> Submodule:
+        self._require_beside(other)
+        return type(self)(self._ambient, self._gens + other._gens)
+
+    def intersection(self, other: Submodule) -> Submodule:
+        r"""
+        Return the intersection: for ideals, the annihilator of all sums of their solutions.
+
+        EXAMPLES::
+
+            sage: from sage_mct import WeylAlgebra
+            sage: W.<x,dx> = WeylAlgebra(QQ)
+            sage: W.ideal([dx - 1]).intersection(W.ideal([dx + 1])).gens()
+            (dx^2 - 1,)
+        """
+        self._require_beside(other)
+        both = self._generator_terms(), other._generator_terms()
+        return self._generated_by(elimination.intersection(self._space, *both))
+
+    def elimination(self, generators: Any) -> Submodule:
+        r"""
+        Return what is generated by the elements free of these generators of the algebra.
+
+        The ``gens()`` of the result are a Gröbner basis of the intersection with the subalgebra
+        of the other generators.
+
+        EXAMPLES::
+
+            sage: from sage_mct import WeylAlgebra
+            sage: W.<x,y,dx,dy> = WeylAlgebra(QQ)
+            sage: W.ideal([dx - y, dy - x]).elimination([y, dy]).gens()
+            ()
+            sage: W.ideal([dx - 2*x, dy - dx^2 + 4*x^2]).elimination(x).gens()
+            (dy - 2,)
+        """
+        W = self._algebra()
+        if isinstance(generators, str):
+            generators = generators.replace(",", " ").split()
+        chosen = [W(v) for v in as_list(generators)]
+        for v in chosen:
+            if v not in W.gens():
+                raise ValueError(f"{v} is not a generator of {W}")
+        indices = {W.gens().index(v) for v in chosen}
+        return self._generated_by(
+            elimination.eliminate(self._space, self._generator_terms(), indices)
+        )
+
+    def dimension(self, *, proof: bool = False) -> Any:
+        r"""
+        Return the Bernstein dimension of the quotient `W^r/S`, or `-1` if it is zero.
+
+        Only leading monomials matter. Over `\QQ` and its fields of rational functions they are
+        read modulo random primes at random points, unless ``proof`` is set.
+
+        EXAMPLES::
+
+            sage: from sage_mct import WeylAlgebra
+            sage: W.<x,y,dx,dy> = WeylAlgebra(QQ)
+            sage: [W.ideal(gens).dimension() for gens in ([], [dx], [dx, y], [dx, x])]
+            [4, 3, 2, -1]
+        """
+        field, n, rank = self._space.field, self._space.n, self._space.rank
+        if self._proved or (self._bases and not proof):
+            self._leads = list(map(self._space.lead, self._basis(proof=proof)))
+        elif self._leads is None or proof:
+            graded = TermSpace.graded(field, n, rank)
+            self._leads = leading_monomials(graded, self._generator_terms(), proof)
+        return ZZ(staircase.dimension(self._leads, n, rank))
+
+    def is_holonomic(self, *, proof: bool = False) -> bool:
+        r"""
+        Return whether the quotient is zero or has the least :meth:`dimension`, `n`.
+
+        EXAMPLES::
+
+            sage: from sage_mct import WeylAlgebra
+            sage: W.<x,y,dx,dy> = WeylAlgebra(QQ)
+            sage: W.ideal([dx - y, dy - x]).is_holonomic(), W.ideal([dx]).is_holonomic()
+            (True, False)
+        """
+        return bool(self.dimension(proof=proof) <= self._space.n)
+
+    def holonomic_rank(self, *, proof: bool = False) -> Any:
+        r"""
+        Return the dimension over `K(x)` of `K(x) \otimes W^r/S`, which may be infinite.
+
+        ``proof`` is as for :meth:`dimension`.
+
+        EXAMPLES::
+
+            sage: from sage_mct import WeylAlgebra
+            sage: W.<x,y,dx,dy> = WeylAlgebra(QQ)
+            sage: [W.ideal(gens).holonomic_rank() for gens in ([dx^2, dy^3], [x, dy], [dx])]
+            [6, 0, +Infinity]
+        """
+        rank = holonomic_rank(self._space, self._generator_terms(), proof)
+        return Infinity if rank is None else ZZ(rank)
+
+    def weyl_closure(self, *, partial: bool = False, timeout: float | None = None) -> Submodule:
+        r"""
+        Return the Weyl closure `K(x) S \cap W^r`: all that annihilates the generic solutions.
+
+        The holonomic rank must be finite, and the characteristic zero. The result is holonomic.
+        With ``partial=True`` it is only some holonomic submodule between `S` and its closure,
+        which may cost much less, and is enough for integration.
+
+        EXAMPLES::
+
+            sage: from sage_mct import WeylAlgebra
+            sage: W.<x,dx> = WeylAlgebra(QQ)
+            sage: W.ideal([x*dx - 3]).weyl_closure().groebner_basis()
+            (x*dx - 3, dx^4)
+        """
+        with Options.parse({"timeout": timeout}).time_limit():
+            closure = weyl_closure(self._algebra(), self._space, self._generator_terms(), partial)
+        return self._generated_by(closure)
+
+    def scalar_extension(self, t: Any) -> Any:
+        r"""
+        Return the ``DModule`` over `K(t)` in the other variables (section 4.3 of the paper).
+
+        EXAMPLES::
+
+            sage: from sage_mct import WeylAlgebra
+            sage: W.<t,x,dt,dx> = WeylAlgebra(QQ)
+            sage: W.ideal([dx + 2*x - t, dt - x]).scalar_extension(t).telescoper().list()
+            [-t, 2]
+        """
+        # D-modules are built on this layer, so they can only be imported once it is loaded.
+        from ..dmodules.scalar_extension import scalar_extension
+
+        return scalar_extension(self, t)
+
+
+class LeftIdeal(Submodule):
+    r"""
+    A left ideal of a Weyl algebra, made by ``W.ideal(generators)``: a :class:`Submodule` of `W^1`.
+
+    The generators may be operators, text, or operators or an ideal of ore_algebra. Variables are
+    matched by name, and each generator is multiplied on the left by its denominator.
+
+    EXAMPLES::
+
+        sage: from sage_mct import WeylAlgebra
+        sage: W.<x,dx> = WeylAlgebra(QQ)
+        sage: S = W.ideal([dx^2]); S
+        Left ideal (dx^2) of Weyl algebra in x, dx over Rational Field
+        sage: x*dx^3 in S, dx^2*x in S, S < W.ideal([dx])
+        (True, False, True)
+    """
+
+    _kind = "Left ideal"
+
+    def _listed(self, generators: Any) -> list[Any]:
+        if not isinstance(self._ambient, WeylAlgebra):
+            raise TypeError(f"{self._ambient!r} is not a Weyl algebra")
+        return as_list(generators)
+
+    def _generator(self, given: Any) -> Any:
+        return cleared_vector(self._ambient, [given])[0]
+
+    def _algebra(self) -> Any:
+        return self._ambient
+
+
+def _rebuild(version: int, *data: Any) -> Submodule:
+    """Pickles name this function: it must keep its place, and read every version ever written."""
+    if version > _VERSION:
+        raise ValueError(f"this submodule was saved by a newer sage_mct (format {version})")
+    ambient, generators = data
+    return (LeftIdeal if isinstance(ambient, WeylAlgebra) else Submodule)(ambient, generators)

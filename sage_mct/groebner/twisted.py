@@ -1,0 +1,56 @@
+"""Gröbner bases in W_{t,x}(t)^s, where d_t acts on the coefficients (section 4.3 of the paper)."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .basis import reduced_basis
+from .division import first_divisor, remainder
+from .space import Divisor, Terms, TermSpace
+
+
+class TwistedBasis:
+    """A reduced basis for an order that eliminates d_t; see :func:`twisted_groebner_basis`."""
+
+    def __init__(self, space: TermSpace, generators: list[Terms], algorithm: str | None) -> None:
+        self._space = space
+        basis = reduced_basis(space, [self._inward(g) for g in generators], algorithm)
+        self._choose = first_divisor([Divisor(space, g) for g in basis])
+        self.elements = [self._outward(g) for g in basis]
+
+    def index(self, terms: Terms) -> int:
+        """The degree in d_t, which the paper calls ind; 0 for zero."""
+        return max((k // self._space.rank for k, _ in terms), default=0)
+
+    def derive(self, terms: Terms) -> Terms:
+        """The product of d_t and ``terms``."""
+        return self._outward(self._space.derive(0, self._inward(terms)))
+
+    def remainder(self, terms: Terms) -> Terms:
+        """LRem of ``terms`` by this basis."""
+        return self._outward(remainder(self._space, self._inward(terms), self._choose))
+
+    def _inward(self, terms: Terms) -> Terms:
+        n, s = self._space.n - 1, self._space.rank
+        return {(k % s, (0, *e[:n], k // s, *e[n:])): c for (k, e), c in terms.items()}
+
+    def _outward(self, terms: Terms) -> Terms:
+        n, s = self._space.n, self._space.rank
+        return {(e[n] * s + k, e[1:n] + e[n + 1 :]): c for (k, e), c in terms.items()}
+
+
+def twisted_groebner_basis(
+    generators: list[Terms], ambient: Any, t: Any, algorithm: str | None = None
+) -> TwistedBasis:
+    """The reduced basis of the submodule of W_{t,x}(t)^s with these generators.
+
+    ``ambient`` is W_x(t) or W_x(t)^s, and ``t`` is a generator of its field. In the generators and
+    in all results, the monomial ``(k*s + i, (a, b))`` is x^a d^b d_t^k e_i. The order compares k,
+    then follows ``ambient``.
+    """
+    plain = TermSpace.of(ambient)
+    n, s = plain.n, plain.rank
+    index = ((0,) * (n + 1) + (1,) + (0,) * n, (0,) * s)
+    rows = [((0, *w[:n], 0, *w[n:]), offsets) for w, offsets in plain.rows]
+    space = TermSpace(plain.field, n + 1, s, (index, *rows), twist=(t,))
+    return TwistedBasis(space, generators, algorithm)

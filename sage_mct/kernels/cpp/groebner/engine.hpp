@@ -1,0 +1,50 @@
+// The entry points of the Groebner kernel.
+#pragma once
+#include <memory>
+
+#include "buchberger.hpp"
+#include "f4.hpp"
+#include "f5.hpp"
+#include "interpolation.hpp"
+
+namespace mct::groebner {
+
+enum Algorithm { BUCHBERGER, F4, F5 };
+
+// The reduced basis, by increasing leading monomial. Its trace is kept if there is a place for it.
+inline Elements reduced_basis(const Shape& shape, Word prime, const Elements& generators,
+                              int algorithm, std::unique_ptr<Trace>* trace, Poll poll) {
+  Store store(shape, prime, trace != nullptr, poll);
+  const Ids inputs = store.read(generators);
+  const Ids basis = algorithm == BUCHBERGER ? buchberger(store, inputs)
+                    : algorithm == F4       ? f4(store, inputs)
+                                            : Signatures(store, inputs).run();
+  const Ids reduced = Reducer(store).interreduce(basis);
+  if (trace) *trace = std::make_unique<Trace>(store, inputs, reduced);
+  Elements result;
+  for (Id g : reduced) store.write(store.elements[g], result);
+  return result;
+}
+
+inline Elements remainders(const Shape& shape, Word prime, const Elements& divisors,
+                           const Elements& dividends, Poll poll) {
+  Store store(shape, prime, false, poll);
+  Reducer reducer(store);
+  Ids monic;
+  for (Id g : store.read(divisors))
+    if (const Id h = store.keep_monic(reducer.remainder(g, Ids{})); h != NONE) monic.push_back(h);
+  Elements result;
+  for (Id a : store.read(dividends)) store.write(reducer.remainder(a, monic), result);
+  return result;
+}
+
+inline bool replay(const Trace& trace, Word prime, const Words& input, Words& output, Poll poll) {
+  return trace.replay(Field(prime), input, output, poll);
+}
+
+inline bool interpolate(const Trace& trace, const Words& sizes, Word prime, Word seed,
+                        const std::vector<Words>& input, std::vector<Words>& output, Poll poll) {
+  return Interpolation(trace, sizes, prime, seed, poll).run(input, output);
+}
+
+}  // namespace mct::groebner

@@ -1,0 +1,146 @@
+# distutils: language = c++
+"""Left Gröbner bases in free modules over Weyl algebras, modulo a prime below 2^62.
+
+A *shape* is ``(n, rank, rows)``: each row has a weight for each of the 2n generators, then for each
+component, and monomials compare by the rows in turn, which must give a term order. An element is a
+dict ``{(component, exponents): integer}``. Exponents past 32767 raise ``OverflowError``.
+"""
+
+from libc.stdint cimport int64_t, uint64_t
+from libcpp cimport bool as boolean
+from libcpp.memory cimport unique_ptr
+from libcpp.vector cimport vector
+
+from .poll cimport Poll, python_poll, translate_exception
+
+from .interrupt import check
+
+ctypedef vector[uint64_t] Words
+
+cdef extern from "groebner/engine.hpp" namespace "mct::groebner" nogil:
+    cdef cppclass Shape:
+        size_t n, rank
+        vector[vector[int64_t]] rows
+
+    cdef cppclass Elements:
+        Words sizes, entries, coefficients
+
+    cdef cppclass Trace:
+        pass
+
+    Elements _reduced_basis "mct::groebner::reduced_basis"(
+        const Shape&, uint64_t, const Elements&, int, unique_ptr[Trace]*, Poll
+    ) except +translate_exception
+    Elements _remainders "mct::groebner::remainders"(
+        const Shape&, uint64_t, const Elements&, const Elements&, Poll
+    ) except +translate_exception
+    boolean _replay "mct::groebner::replay"(
+        const Trace&, uint64_t, const Words&, Words&, Poll
+    ) except +translate_exception
+    boolean _interpolate "mct::groebner::interpolate"(
+        const Trace&, const Words&, uint64_t, uint64_t, const vector[Words]&, vector[Words]&, Poll
+    ) except +translate_exception
+
+ALGORITHMS = ("buchberger", "f4", "f5")
+
+
+cdef int read_shape(given, Shape& shape) except -1:
+    shape.n, shape.rank = given[0], given[1]
+    for row in given[2]:
+        shape.rows.push_back(row)
+    return 0
+
+
+cdef int read_elements(given, Elements& elements) except -1:
+    for terms in given:
+        check()
+        elements.sizes.push_back(len(terms))
+        for (component, exponents), c in terms.items():
+            for e in exponents:
+                elements.entries.push_back(e)
+            elements.entries.push_back(component)
+            elements.coefficients.push_back(c)
+    return 0
+
+
+cdef list write_elements(Elements& elements, size_t n):
+    cdef size_t term = 0, i, j, k, start
+    cdef list result = []
+    cdef dict terms
+    for k in range(elements.sizes.size()):
+        check()
+        terms = {}
+        for j in range(elements.sizes[k]):
+            start = term * (2 * n + 1)
+            exponents = tuple([elements.entries[start + i] for i in range(2 * n)])
+            terms[elements.entries[start + 2 * n], exponents] = elements.coefficients[term]
+            term += 1
+        result.append(terms)
+    return result
+
+
+cdef list compute(given_shape, uint64_t prime, generators, algorithm, unique_ptr[Trace]* trace):
+    cdef Shape shape
+    cdef Elements given, basis
+    cdef int which = ALGORITHMS.index(algorithm)
+    read_shape(given_shape, shape)
+    read_elements(generators, given)
+    with nogil:
+        basis = _reduced_basis(shape, prime, given, which, trace, python_poll())
+    return write_elements(basis, shape.n)
+
+
+def reduced_basis(shape, prime, generators, algorithm):
+    """The reduced monic basis, by increasing leading monomial. Terms are in decreasing order."""
+    return compute(shape, prime, generators, algorithm, NULL)
+
+
+def remainders(given_shape, uint64_t prime, divisors, dividends):
+    """The remainders of the left divisions."""
+    cdef Shape shape
+    cdef Elements below, above, rests
+    read_shape(given_shape, shape)
+    read_elements(divisors, below)
+    read_elements(dividends, above)
+    with nogil:
+        rests = _remainders(shape, prime, below, above, python_poll())
+    return write_elements(rests, shape.n)
+
+
+cdef class TracedBasis:
+    """The ``basis`` that :func:`reduced_basis` gives, and the means to repeat it elsewhere.
+
+    Both methods take the coefficients of other generators with the same monomials, in the same
+    order and end to end. They return ``None`` if the computation takes another course.
+    """
+
+    cdef unique_ptr[Trace] trace
+    cdef readonly list basis
+
+    def __cinit__(self, shape, prime, generators, algorithm):
+        self.basis = compute(shape, prime, generators, algorithm, &self.trace)
+
+    def replay(self, uint64_t prime, Words coefficients):
+        """The coefficients of the basis, end to end."""
+        cdef Words result
+        cdef boolean lucky
+        with nogil:
+            lucky = _replay(self.trace.get()[0], prime, coefficients, result, python_poll())
+        if lucky:
+            return result
+
+    def interpolate(self, uint64_t prime, vector[Words] polynomials, uint64_t seed):
+        """The basis over GF(prime)(t), for coefficients that are polynomials, lowest degree first.
+
+        Each element is a list: the numerators of its coefficients over their monic common
+        denominator, padded to one length and put end to end.
+        """
+        cdef Words sizes = [len(g) for g in self.basis]
+        cdef vector[Words] result
+        cdef boolean lucky
+        with nogil:
+            lucky = _interpolate(
+                self.trace.get()[0], sizes, prime, seed, polynomials, result, python_poll()
+            )
+        if lucky:
+            return result
