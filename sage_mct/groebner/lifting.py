@@ -52,7 +52,7 @@ class Lift:
                 continue
             check()
             try:
-                fraction = ZZ(scaled - small).rational_reconstruction(modulus)
+                fraction = ZZ(scaled - small).rational_reconstruction(ZZ(modulus))
             except (ArithmeticError, ValueError):
                 return None
             scale *= int(fraction.denominator())
