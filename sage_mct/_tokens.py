@@ -61,13 +61,13 @@ def describe_position(text: str, position: int) -> str:
 class Syntax:
     """How a text departs from plain arithmetic."""
 
-    #: A regular expression for further comments.
-    comments: str = "(?!)"
     #: The bracket that follows the name of a function.
     call: str = "("
     #: Whether ``2 x`` is a product.
     juxtaposition: bool = False
-    #: Whether the whole text may be a list.
+    #: Whether ``a = b`` is an equation, whose value is ``a - b``.
+    equations: bool = False
+    #: Whether the whole text may be a list, with or without brackets.
     lists: bool = False
     #: A regular expression for further operands, and the function from their text to their value.
     atoms: str = "(?!)"
@@ -90,17 +90,18 @@ class Token(NamedTuple):
 
 
 @lru_cache(maxsize=32)
-def _pattern(comments: str, atoms: str, call: str) -> re.Pattern[str]:
+def _pattern(atoms: str, call: str) -> re.Pattern[str]:
     # Maple and Mathematica break lines in the middle of long numbers and names.
     name = rf"(?!\d){_LETTER}+(?:{_CONTINUATION}{_LETTER}+)*"
     groups = {
-        "blank": rf"[\s\ufeff\u200b\u2060]+|{_CONTINUATION}|{comments}|{COMMENTS}",
+        "blank": rf"[\s\ufeff\u200b\u2060]+|{_CONTINUATION}|{COMMENTS}",
         "atom": atoms,
         "float": r"[0-9]+(?:\.[0-9]*|[eE][-+]?[0-9]+)|\.[0-9]+",
         "number": rf"[0-9]+(?:{_CONTINUATION}[0-9]+)*",
         "name": rf"(?:∂_?\{{{name}\}}|∂?{name}|∂)(?P<call>(?=\s*{re.escape(call)}(?!\*)))?",
         "raised": rf"⁻?[{_RAISED}]+",
         "operator": "|".join(map(re.escape, sorted(_OPERATORS, key=len, reverse=True))),
+        "equals": "==?",
         "open": r"[(\[{]",
         "close": r"[)\]}]",
         "comma": ",",
@@ -113,7 +114,7 @@ def _pattern(comments: str, atoms: str, call: str) -> re.Pattern[str]:
 def tokens(text: str, syntax: Syntax) -> Iterator[Token]:
     """The tokens of ``text``. The last has the kind ``end``."""
     stop = None
-    for match in _pattern(syntax.comments, syntax.atoms, syntax.call).finditer(text):
+    for match in _pattern(syntax.atoms, syntax.call).finditer(text):
         kind, word, position = str(match.lastgroup), match.group(), match.start()
         if kind == "blank":
             if match["unclosed"] is not None or match["unended"] is not None:
@@ -125,7 +126,10 @@ def tokens(text: str, syntax: Syntax) -> Iterator[Token]:
         elif kind == "float":
             cause = f"{word[:30]} is a floating-point number; write an exact fraction"
             raise ParseError(cause, text, position)
-        elif kind == "other":
+        elif kind == "equals" and syntax.equations:
+            yield Token("operator", "=", position)
+        elif kind in ("other", "equals"):
+            word = word[0]
             name = unicodedata.name(word, f"U+{ord(word):04X}").lower()
             raise ParseError(f"unexpected character {word!r} ({name})", text, position)
         elif kind == "raised":

@@ -22,7 +22,7 @@ __all__ = ["ParseError", "Syntax", "parse"]
 
 T = TypeVar("T")
 
-_PRECEDENCE = {"+": 1, "-": 1, "*": 2, "/": 2, "negate": 3, "^": 4}
+_PRECEDENCE = {"=": 0, "+": 1, "-": 1, "*": 2, "/": 2, "negate": 3, "^": 4}
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _PLAIN = Syntax()
 _FAILURES = (ArithmeticError, AttributeError, RuntimeError, TypeError, ValueError)
@@ -144,7 +144,9 @@ class _Parser:
             check()
             top, kind = brackets[-1], token.kind
             if not expects_operand and kind in ("number", "name", "atom", "call", "open"):
-                if not self.syntax.juxtaposition:
+                if not self.syntax.juxtaposition or (
+                    len(brackets) == 1 and self._starts_line(token)
+                ):
                     self.position = token.position
                     raise ValueError(f"an operator such as * is missing before {token}")
                 self._push(top, Token("operator", "*", token.position))
@@ -167,7 +169,14 @@ class _Parser:
             else:
                 self._end_item(brackets, token)
                 expects_operand = kind == "comma"
-        return brackets[0].items[0]
+        items = brackets[0].items
+        return items[0] if len(items) == 1 else _Value([list(map(self._settled, items))], _Size())
+
+    def _starts_line(self, token: Token) -> bool:
+        position = token.position - 1
+        while self.text[position] in " \t":
+            position -= 1
+        return self.text[position] in "\r\n" and "\\" not in self.text[position - 2 : position]
 
     @staticmethod
     def _may_close_early(top: _Bracket) -> bool:
@@ -191,7 +200,8 @@ class _Parser:
         top.operands.clear()
         self.position = token.position
         if token.kind == "comma":
-            if top.function is None and top.token.text not in ("[", "{"):
+            in_list = top.token.text in ("[", "{") or (len(brackets) == 1 and self.syntax.lists)
+            if top.function is None and not in_list:
                 raise ValueError("a comma belongs in a list or between a function's arguments")
         elif token.kind == "close":
             if token.text != _CLOSING.get(top.token.text):
@@ -228,6 +238,8 @@ class _Parser:
         raise ValueError(f"unknown name {token}{_choices('names', self.names)}")
 
     def _push(self, top: _Bracket, operator: Token) -> None:
+        if operator.text == "=" and any(other.text == "=" for other in top.operators):
+            raise ValueError("an equation has only two sides")
         if operator.text != "^":  # which groups from the right
             self._reduce(top, _PRECEDENCE[operator.text])
         top.operators.append(operator)
@@ -244,7 +256,7 @@ class _Parser:
         b = self._total(right)
         if operator == "negate":
             return _Value([-b], right.size)
-        if operator in "+-":
+        if operator in ("+", "-", "="):
             left.summands.append(b if operator == "+" else -b)
             return _Value(left.summands, left.size.combined(right.size, product=False))
         a = self._total(left)

@@ -98,8 +98,8 @@ def test_functions_lists_and_symbolic_exponents():
 
 
 def test_other_syntax():
-    syntax = Syntax(comments="--[^\n]*", call="[", juxtaposition=True, lists=True)
-    assert read("{2 x (y + 1) x^2, 1/2 y} -- y", syntax=syntax) == [2 * x**3 * (y + 1), y / 2]
+    syntax = Syntax(equations=True,  call="[", juxtaposition=True, lists=True)
+    assert read("{2 x (y + 1) x^2, y == 1/2 y}", syntax=syntax) == [2 * x**3 * (y + 1), y / 2]
 
 
 def test_long_input():

@@ -1,0 +1,76 @@
+"""Operators acting on functions."""
+
+from __future__ import annotations
+
+from typing import Any, Callable
+
+from sage.all import SR, PolynomialRing, parent
+
+from ._arithmetic import Arithmetic, images
+from ._domain import Domain, is_rational_function, tower
+
+
+def act(operator: Arithmetic, f: Any) -> Any:
+    """The image of a symbolic expression, a rational function or a series."""
+    domain = operator._domain
+    if parent(f) is SR:
+        return _combine(operator, f, [SR.var(name) for name in domain.variables], SR)
+    if is_rational_function(f):
+        return _on_rational_function(operator, f)
+    if not hasattr(f, "derivative") or not hasattr(parent(f), "variable_names"):
+        raise TypeError(
+            "an operator acts on a polynomial, a rational function, a series or a symbolic "
+            f"expression, not on {f!r}"
+        )
+    if domain.shifts:
+        raise TypeError("a shift does not act on a series; give the list of its coefficients")
+    names = _names_in(domain, parent(f).variable_names())
+    if not set(names) <= set(parent(f).variable_names()):
+        raise ValueError(f"the series must be in {', '.join(names)}")
+    ring = PolynomialRing(domain.nested.base_ring(), names)
+    gens = [parent(f).gen(parent(f).variable_names().index(name)) for name in names]
+    if parent(f).ngens() == 1:
+        gens = [None]
+    return _combine(operator, f, gens, lambda c: ring(domain.unflatten(c)))
+
+
+def _names_in(domain: Domain, names: tuple[str, ...]) -> tuple[str, ...]:
+    """A function of one variable may call it otherwise than the operator does."""
+    if len(names) == len(domain.variables) == 1 and names[0] not in domain.constants:
+        return names
+    return domain.variables
+
+
+def _on_rational_function(operator: Arithmetic, f: Any) -> Any:
+    ours, source = operator._domain, parent(f)
+    names = _names_in(ours, tower(source)[1])
+    renamed = Domain(ours.ground, ours.constants, names)
+    domain = Domain.of([renamed.ring, source], names)
+    numerator, denominator = domain.fraction(f)
+    image = _combine(
+        operator,
+        numerator if denominator.is_one() else numerator / denominator,
+        [domain.gen(name) for name in names],
+        lambda c: domain.fraction(renamed.ring(c.dict()) if names != ours.variables else c)[0],
+    )
+    if hasattr(source, "coerce_map_from") and tower(source) == (domain.ground, domain.names):
+        try:
+            return source(image)
+        except (TypeError, ValueError):
+            pass  # The operator has a denominator, or Sage has no such conversion.
+    return image
+
+
+def _combine(operator: Arithmetic, f: Any, gens: list[Any], convert: Callable[[Any], Any]) -> Any:
+    domain = operator._domain
+
+    def step(g: Any, index: int) -> Any:
+        t = gens[index]
+        if domain.variables[index] in domain.shifts:
+            return g.subs(**{str(t): t + 1})
+        return g.derivative() if t is None else g.derivative(t)
+
+    total = convert(domain.ring.zero()) * f if not operator else 0
+    for m, g in images(f, operator._orders(), step):
+        total = convert(operator._terms[m]) * g + total
+    return total if operator._denominator.is_one() else total / convert(operator._denominator)

@@ -1,0 +1,275 @@
+"""One flat polynomial ring behind every tower of polynomial rings and fraction fields.
+
+Operators compute in ``k[constants, variables]``, with common denominators. That is much faster
+than arithmetic in ``k(constants)(t)``, and it avoids exact division in ``k(a)[x, y]``, which some
+releases of Sage get wrong.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+from sage.all import QQ, SR, ZZ, NumberFields, PolynomialRing, gcd, lcm, parent
+from sage.rings.fraction_field import FractionField_generic
+from sage.rings.polynomial.multi_polynomial_libsingular import MPolynomialRing_libsingular
+from sage.structure.element import get_coercion_model
+
+from ..kernels.interrupt import check
+from . import _kronecker
+
+Exponents = tuple[int, ...]
+
+
+def _is_fraction_field(ring: Any) -> bool:
+    return isinstance(ring, FractionField_generic) or _is_a(ring, "RationalFunctionField")
+
+
+def _is_a(ring: Any, *classes: str) -> bool:
+    """The test of a class by its name, for classes that move between releases of Sage."""
+    return any(base.__name__ in classes for base in type(ring).__mro__)
+
+
+@lru_cache(maxsize=256)
+def tower(ring: Any) -> tuple[Any, tuple[str, ...]]:
+    """What lies beneath all polynomial rings and fraction fields, and their names, inmost first."""
+    if ring is ZZ or ring is int:
+        return QQ, ()
+    if _is_fraction_field(ring):
+        return tower(ring.one().numerator().parent())
+    polynomial = ("PolynomialRing_general", "PolynomialRing_generic", "MPolynomialRing_base")
+    if _is_a(ring, *polynomial, "LaurentPolynomialRing_generic"):
+        ground, names = tower(ring.base_ring())
+        return ground, names + tuple(ring.variable_names())
+    return ring, ()
+
+
+def is_rational_function(value: Any) -> bool:
+    """Whether ``value`` is a polynomial or a fraction over an exact field, or a constant."""
+    ground = tower(parent(value))[0]
+    if ground is SR or not hasattr(ground, "is_exact") or not ground.is_exact():
+        return False
+    return (
+        not hasattr(ground, "default_prec")
+        and "Lazy" not in type(ground).__name__
+        and (bool(ground.is_field()))
+    )
+
+
+def from_symbolic(value: Any) -> Any:
+    """A symbolic rational function as an algebraic one; anything else is returned as it is."""
+    if parent(value) is not SR:
+        return value
+    names = [str(v) for v in value.variables()]
+    try:
+        if not value.is_exact():
+            raise TypeError
+        if not names:
+            return QQ(value)
+        ring = PolynomialRing(QQ, names)
+        numerator, denominator = value.numerator_denominator()
+        return ring(numerator) / ring(denominator)
+    except (AttributeError, TypeError, ValueError, NotImplementedError):
+        raise TypeError(f"{value} is not a rational function with rational coefficients") from None
+
+
+def terms_of(polynomial: Any) -> dict[Exponents, Any]:
+    """The non-zero coefficients by exponent tuple, in one variable as in several."""
+    return {
+        (tuple(e) if hasattr(e, "__len__") else (int(e),)): c for e, c in polynomial.dict().items()
+    }
+
+
+def degrevlex(exponents: Exponents) -> tuple[int, ...]:
+    """The sort key of the graded reverse lexicographic order."""
+    return (sum(exponents), *(-e for e in reversed(exponents)))
+
+
+@dataclass(frozen=True)
+class Domain:
+    """The coefficients of operators in ``variables``, of which ``shifts`` are discrete."""
+
+    ground: Any
+    constants: tuple[str, ...]
+    variables: tuple[str, ...]
+    shifts: frozenset[str] = frozenset()
+
+    @staticmethod
+    def of(rings: Iterable[Any], variables: Sequence[str], shifts: Iterable[str] = ()) -> Domain:
+        """The least domain with these variables that contains these rings."""
+        towers = [tower(ring) for ring in rings if ring is not ZZ and ring is not int]
+        grounds = [ground for ground, _ in towers] or [QQ]
+        ground = grounds[0]
+        if any(other is not ground for other in grounds):
+            ground = get_coercion_model().common_parent(*grounds)
+        names = dict.fromkeys(name for _, names in towers for name in names)
+        constants = tuple(name for name in names if name not in variables)
+        return Domain(ground, constants, tuple(variables), frozenset(shifts))
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return self.constants + self.variables
+
+    @cached_property
+    def symbols(self) -> tuple[str, ...]:
+        """The names of the derivations and shifts, as in ore_algebra."""
+        return tuple(("S" if name in self.shifts else "D") + name for name in self.variables)
+
+    @cached_property
+    def ring(self) -> Any:
+        """The flat ring, in which all the computing is done."""
+        return PolynomialRing(self.ground, self.names)
+
+    @cached_property
+    def nested(self) -> Any:
+        """The ring that users see: polynomials in the variables over the field of constants."""
+        if not self.constants:
+            return self.ring
+        field = PolynomialRing(self.ground, self.constants).fraction_field()
+        return PolynomialRing(field, self.variables)
+
+    def gen(self, name: str) -> Any:
+        return self.ring.gen(self.names.index(name))
+
+    def from_terms(self, terms: dict[Exponents, Any]) -> Any:
+        return _from_terms(self.ring, terms)
+
+    def fraction(self, value: Any) -> tuple[Any, Any]:
+        """A numerator and a denominator in the flat ring. Variables are matched by name."""
+        source, one = parent(value), self.ring.one()
+        if source is self.ring:
+            return value, one
+        names = tower(source)[1]
+        if not names:
+            return self.ring(self.ground(value)), one
+        if _is_fraction_field(source):
+            (a, b), (c, d) = self.fraction(value.numerator()), self.fraction(value.denominator())
+            return (a, c) if b == d else (a * d, b * c)
+        if names == self.names == source.variable_names() and hasattr(value, "is_monic"):
+            return self.ring(value), one
+        places = [self.names.index(name) for name in source.variable_names()]
+        terms = terms_of(value)
+        lowest = [min([0, *(e[i] for e in terms)]) for i in range(len(places))]
+        constant = (0,) * len(self.names)
+        if len(names) == len(places):
+            inner, denominator = [{constant: self.ground(c)} for c in terms.values()], one
+        else:
+            numerators, denominator = self.clear(terms.values())
+            inner = [terms_of(c) for c in numerators]
+        flat = {}
+        for outer, part in zip(terms, inner):
+            for exponents, c in part.items():
+                moved = list(exponents)
+                for place, e, low in zip(places, outer, lowest):
+                    moved[place] += e - low
+                flat[tuple(moved)] = c
+        for place, low in zip(places, lowest):
+            denominator *= self.ring.gen(place) ** -low
+        return self.from_terms(flat), denominator
+
+    def clear(self, values: Iterable[Any]) -> tuple[list[Any], Any]:
+        """Numerators over one common denominator."""
+        fractions = [self.fraction(value) for value in values]
+        common = self.ring.one()
+        denominators = dict.fromkeys(d for _, d in fractions)
+        for d in denominators:
+            check()
+            common *= self.quotient(d, self.gcd(common, d))
+        scales = {d: self.quotient(common, d) for d in denominators}
+        return [n if scales[d].is_one() else n * scales[d] for n, d in fractions], common
+
+    def unflatten(self, polynomial: Any) -> Any:
+        """A flat polynomial as an element of :attr:`nested`."""
+        if not self.constants:
+            return polynomial
+        count, field = len(self.constants), self.nested.base_ring()
+        groups: dict[Exponents, dict[Exponents, Any]] = {}
+        for exponents, c in terms_of(polynomial).items():
+            groups.setdefault(exponents[count:], {})[exponents[:count]] = c
+        parts = {e: field(_from_terms(field.ring(), part)) for e, part in groups.items()}
+        return _from_terms(self.nested, parts)
+
+    def degree(self, polynomial: Any) -> int:
+        """The total degree in the variables."""
+        if not self.constants or not polynomial:
+            return int(polynomial.degree())
+        return max(sum(e[len(self.constants) :]) for e in terms_of(polynomial))
+
+    def shifted(self, polynomial: Any, name: str) -> Any:
+        """The polynomial at ``name + 1``."""
+        return polynomial([g + 1 if str(g) == name else g for g in self.ring.gens()])
+
+    def leading_term(self, polynomial: Any) -> tuple[Exponents, Any]:
+        """The largest term, where the variables count before the constants."""
+        if len(self.names) == 1:
+            return (polynomial.degree(),), polynomial.leading_coefficient()
+        return max(terms_of(polynomial).items(), key=lambda term: self.term_key(term[0]))
+
+    def term_key(self, exponents: Exponents) -> tuple[int, ...]:
+        count = len(self.constants)
+        return degrevlex(exponents[count:]) + degrevlex(exponents[:count])
+
+    @cached_property
+    def _has_division(self) -> bool:
+        """Sage has no multivariate gcd or division in large characteristic, or beyond Singular."""
+        singular = isinstance(self.ring, MPolynomialRing_libsingular)
+        return len(self.names) == 1 or (singular and self.ground.characteristic() < 2**29)
+
+    def gcd(self, a: Any, b: Any) -> Any:
+        """A greatest common divisor, up to a factor in the ground field."""
+        if not a or not b:
+            return a or b
+        if a.is_constant() or b.is_constant():
+            return self.ring.one()
+        return a.gcd(b) if self._has_division else _kronecker.gcd(a, b)
+
+    def quotient(self, a: Any, b: Any) -> Any:
+        """The quotient of ``a`` by a divisor of it."""
+        if not a or b.is_one():
+            return a
+        if b.is_constant():
+            return a * ~b.constant_coefficient()
+        return a // b if self._has_division else _kronecker.quotient(a, b)
+
+    def content(self, polynomials: Iterable[Any]) -> Any:
+        """A greatest common divisor of many."""
+        common = self.ring.zero()
+        for p in sorted(filter(None, polynomials), key=lambda p: p.degree()):
+            check()
+            common = self.gcd(common, p)
+        return common
+
+    def primitive(self, polynomials: Sequence[Any], common: Any = None) -> list[Any]:
+        """The normal form of a vector, whose last non-zero entry leads, up to a scalar factor.
+
+        Only the factor ``common`` is cancelled, if it is given.
+        """
+        if not any(polynomials):
+            return list(polynomials)
+        common = self.content(polynomials) if common is None else common
+        reduced = [self.quotient(p, common) for p in polynomials]
+        scale = self._normalising_scale([p for p in reduced if p])
+        return reduced if scale.is_one() else [p * scale for p in reduced]
+
+    def _normalising_scale(self, polynomials: list[Any]) -> Any:
+        leading = self.leading_term(polynomials[-1])[1]
+        if self.ground is QQ:
+            if len(self.names) == 1:
+                contents = [p.numerator().content() / p.denominator() for p in polynomials]
+            else:
+                contents = [c for p in polynomials for c in p.coefficients()]
+            top, bottom = (
+                gcd([c.numerator() for c in contents]),
+                [c.denominator() for c in contents],
+            )
+            return leading.sign() * lcm(bottom) / abs(top)
+        scale = ~leading
+        if self.ground in NumberFields():
+            scale *= lcm([(c * scale).denominator() for p in polynomials for c in p.coefficients()])
+        return scale
+
+
+def _from_terms(ring: Any, terms: dict[Exponents, Any]) -> Any:
+    return ring(terms if ring.ngens() > 1 else {e: c for (e,), c in terms.items()})

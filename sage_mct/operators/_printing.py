@@ -1,0 +1,86 @@
+"""Operators as text and as LaTeX."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, Callable
+
+from sage.all import QQ, latex
+
+from ._arithmetic import Arithmetic
+from ._domain import Domain, Exponents
+
+#: An operator whose text would be longer than about this many characters prints as a summary.
+_LONGEST = 5000
+
+
+def monomial(symbols: Sequence[str], orders: Exponents) -> str:
+    return "*".join(s if e == 1 else f"{s}^{e}" for s, e in zip(symbols, orders) if e)
+
+
+def pieces(
+    operator: Arithmetic,
+    symbol_text: Callable[[Exponents], str],
+    coefficient_text: Callable[[Any], str] = str,
+    style: tuple[str, str, str] = ("*", "(", ")"),
+) -> Iterator[str]:
+    """The numerator of the operator, a term at a time, with coefficients on the left."""
+    times, left, right = style
+    if not operator:
+        yield "0"
+    for position, m in enumerate(reversed(operator._orders())):
+        text, symbol = coefficient_text(operator._terms[m]), symbol_text(m)
+        if symbol and text in ("1", "-1"):
+            text = text[:-1] + symbol
+        elif symbol:
+            text = (left + text + right if re.search(".[-+]", text) else text) + times + symbol
+        if position:
+            text = " - " + text[1:].lstrip() if text[0] == "-" else " + " + text
+        yield text
+
+
+def text(operator: Arithmetic) -> str:
+    """The whole operator, as Sage would print it."""
+    numerator = "".join(pieces(operator, lambda m: monomial(operator._domain.symbols, m)))
+    denominator = operator._denominator
+    return numerator if denominator.is_one() else f"1/({denominator})*({numerator})"
+
+
+def latex_symbols(domain: Domain) -> list[str]:
+    heads = ("S" if name in domain.shifts else r"\partial" for name in domain.variables)
+    return [f"{head}_{{{latex(domain.gen(v))}}}" for head, v in zip(heads, domain.variables)]
+
+
+def latex_text(operator: Arithmetic) -> str:
+    """The whole operator in LaTeX."""
+    symbols = latex_symbols(operator._domain)
+
+    def symbol_text(orders: Exponents) -> str:
+        return " ".join(s if e == 1 else f"{s}^{{{e}}}" for s, e in zip(symbols, orders) if e)
+
+    style = (" ", r"\left(", r"\right)")
+    numerator = "".join(pieces(operator, symbol_text, lambda c: str(latex(c)).strip(), style))
+    if operator._denominator.is_one():
+        return numerator
+    return rf"\frac{{1}}{{{latex(operator._denominator)}}} \left({numerator}\right)"
+
+
+def is_huge(polynomials: Iterable[Any]) -> bool:
+    """Whether these would fill screens. It looks at no more of them than it must."""
+    length = 0
+    for p in polynomials:
+        if p.number_of_terms() > _LONGEST // 8:
+            return True
+        for c in p.coefficients():
+            length += 8 + (c.height().nbits() * 3 // 10 if c.parent() is QQ else len(str(c)))
+            if length > _LONGEST:
+                return True
+    return False
+
+
+def latex_summary(summary: str) -> str:
+    """Plain words in LaTeX. MathJax and LaTeX agree on special characters only outside text."""
+    parts = re.split("([_^])", summary)
+    special = {"_": r"\_", "^": r"\hat{}"}
+    return "".join(special.get(part, rf"\text{{{part}}}") for part in parts)
