@@ -6,14 +6,15 @@ import random
 from contextlib import suppress
 
 from .buchberger import buchberger
-from .compiled import can_specialise, is_word_field, prime_basis
+from .compiled import can_specialise, is_word_field, prime_basis, prime_remainder
+from .division import first_divisor, remainder
 from .f4 import f4
 from .f5 import f5
 from .multimodular import can_lift, multimodular_basis, probable_leads
-from .space import Monomial, Terms, TermSpace
+from .space import Divisor, Monomial, Terms, TermSpace
 
 GENERIC = {"buchberger": buchberger, "f4": f4, "f5": f5}
-_COMPILED_DEFAULT = "f4"
+_COMPILED_DEFAULT = "f5"
 
 
 def reduced_basis(
@@ -44,3 +45,11 @@ def leading_monomials(
         with suppress(OverflowError):
             return probable_leads(space, generators, _COMPILED_DEFAULT, random.Random())
     return [space.lead(g) for g in reduced_basis(space, generators, proof=proof)]
+
+
+def normal_form(space: TermSpace, terms: Terms, basis: list[Terms]) -> Terms:
+    """LRem(terms, basis)."""
+    if is_word_field(space.field):
+        with suppress(OverflowError):
+            return prime_remainder(space, terms, basis)
+    return remainder(space, terms, first_divisor([Divisor(space, g) for g in basis]))

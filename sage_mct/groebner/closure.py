@@ -1,11 +1,122 @@
-"""Weyl closure."""
+"""The Weyl closure of a submodule S of finite rank.
+
+Off a hypersurface f = 0 the quotient is a vector bundle, so the closure is the saturation of S by
+f. Cheap steps, exact in the base field, climb towards it. The localisation, which costs more and is
+done modulo a prime where possible, only tells when they have arrived.
+"""
 
 from __future__ import annotations
 
+import random
+from dataclasses import replace
+from itertools import count
+from math import prod
 from typing import Any
 
-from .space import Terms, TermSpace
+from sage.all import Zmod
+
+from ..kernels.interrupt import check
+from .basis import reduced_basis
+from .compiled import Places, can_specialise, residues
+from .elimination import first_components, moved
+from .localisation import saturation
+from .rank import derivations_first, holonomic_rank
+from .rational import Coefficients
+from .space import Monomial, Terms, TermSpace, accumulate, divides
+from .staircase import dimension
 
 
-def weyl_closure(W: Any, space: TermSpace, generators: list[Terms], partial: bool) -> list[Terms]:
-    raise NotImplementedError
+def weyl_closure(W: Any, rank: int, generators: list[Terms], partial: bool) -> list[Terms]:
+    """A basis of the closure or, if ``partial``, of a holonomic submodule on the way to it."""
+    if W.base_ring().characteristic():
+        raise ValueError("the Weyl closure needs a base field of characteristic zero")
+    space = TermSpace.graded(W.base_ring(), W.ngens() // 2, rank)
+    if holonomic_rank(space, generators, proof=False) is None:
+        raise ValueError(
+            "the Weyl closure needs a finite holonomic rank, but the rank is infinite: "
+            "the solutions are not D-finite in all the variables"
+        )
+    if not space.n:
+        return generators
+    climb = _Climb(W, space, generators)
+    for depth in count(1):
+        climb.step(climb.factors, depth)
+        if dimension(climb.leads(), space.n, rank) <= space.n:
+            break
+    for factor in [] if partial else climb.factors:
+        goal, depth = climb.goal(factor)
+        while climb.leads() != goal:
+            climb.step([factor], depth)
+            depth += 1
+    return climb.basis
+
+
+class _Climb:
+    """A submodule that grows within its closure."""
+
+    def __init__(self, W: Any, space: TermSpace, generators: list[Terms]) -> None:
+        self._space, self._coefficients = space, Coefficients(W)
+        self.basis = generators
+        self.factors = self._singular_factors()
+
+    def leads(self) -> list[Monomial]:
+        return list(map(self._space.lead, self.basis))
+
+    def _singular_factors(self) -> list[Any]:
+        """Polynomials whose inversion leaves a module of finite type over the functions."""
+        space, n = derivations_first(self._space), self._space.n
+        simplest: dict[Monomial, Terms] = {}
+        for g in reduced_basis(space, self.basis):
+            k, e = space.lead(g)
+            corner = (k, (0,) * n + e[n:])
+            if not any(divides(lower, corner) for lower in simplest):
+                simplest[corner] = g
+        factors = []
+        for corner, g in simplest.items():
+            check()
+            for factor, _ in self._coefficients.gathered(g)[corner].numerator().factor():
+                monic = factor / factor.lc()
+                if any(monic.degrees()[:n]) and monic not in factors:
+                    factors.append(monic)
+        return sorted(factors, key=lambda factor: (factor.degree(), len(factor.monomials())))
+
+    def _operator(self, polynomial: Any) -> Terms:
+        one = (0, (0,) * (2 * self._space.n))
+        return self._coefficients.cleared({one: self._coefficients.fractions(polynomial)})
+
+    def step(self, factors: list[Any], depth: int) -> None:
+        """Add the P such that P f^depth follows from the plain equations for u / f^depth.
+
+        Here f is the product of the factors and u a solution. As the depth grows, this reaches the
+        saturation by f.
+        """
+        space, r = self._space, self._space.rank
+        power = self._operator(prod(factors) ** depth)
+        one = self._operator(1)
+        rows = [{**moved(one, k), **moved(power, r + k)} for k in range(r)]
+        for g in self.basis:
+            product: Terms = {}
+            for k in range(r):
+                entry = {m: c for m, c in g.items() if m[0] == k}
+                accumulate(product, space.multiply(entry, moved(power, r + k)).items())
+            rows.append(self._without(factors, product))
+        self.basis = first_components(space, rows + self.basis, 2 * r)
+
+    def _without(self, factors: list[Any], terms: Terms) -> Terms:
+        """The vector, divided on the left by the factors as often as possible."""
+        gathered = self._coefficients.gathered(terms)
+        for factor in factors:
+            while all(factor.divides(c.numerator()) for c in gathered.values()):
+                check()
+                gathered = {m: c / factor for m, c in gathered.items()}
+        return self._coefficients.cleared(gathered)
+
+    def goal(self, factor: Any) -> tuple[list[Monomial], int]:
+        """The leading monomials of the saturation by the factor, and the depth to start from."""
+        space, elements = self._space, [self._operator(factor), *self.basis]
+        if can_specialise(space.field):
+            prime, _, images = next(iter(Places(space.field, elements, random.Random())))
+            space = replace(space, field=Zmod(prime))
+            elements = residues(space.field, [{m: c for m, c in g.items() if c} for g in images])
+        basis, depth = saturation(space, elements[1:], elements[0])
+        return list(map(space.lead, basis)), max(depth, 1)

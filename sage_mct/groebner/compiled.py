@@ -7,11 +7,12 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from sage.all import QQ, ZZ
+from sage.rings.finite_rings.integer_mod_ring import IntegerModRing_generic
 
 from ..kernels import groebner as kernel  # type: ignore[attr-defined]
 from ..kernels.interrupt import check
 from ..kernels.primes import is_prime
-from ..weyl.towers import ground, is_polynomial_ring, is_transcendental, polynomial_terms
+from ..weyl.towers import ground, indeterminates, is_polynomial_ring, is_transcendental, polynomial_terms
 from .space import Terms, TermSpace
 
 _PRIME_BOUND = 2**62
@@ -24,8 +25,8 @@ def shape(space: TermSpace) -> tuple[int, int, list[tuple[int, ...]]]:
 
 
 def is_word_field(field: Any) -> bool:
-    """Whether this is GF(p), for a prime that the kernel takes."""
-    return 0 < field.characteristic() < _PRIME_BOUND and field.is_prime_field()
+    """Whether this is GF(p) or Zmod(p), for a prime that the kernel takes."""
+    return isinstance(field, IntegerModRing_generic) and field.characteristic() < _PRIME_BOUND
 
 
 def can_specialise(field: Any) -> bool:
@@ -38,7 +39,7 @@ def _integers(elements: list[Terms]) -> list[Terms]:
     return [{m: int(c) for m, c in g.items()} for g in elements]
 
 
-def _residues(field: Any, elements: list[Terms]) -> list[Terms]:
+def residues(field: Any, elements: list[Terms]) -> list[Terms]:
     result = []
     for g in elements:
         check()
@@ -50,17 +51,17 @@ def prime_basis(space: TermSpace, generators: list[Terms], algorithm: str) -> li
     """The reduced basis over GF(p)."""
     p = int(space.field.characteristic())
     basis = kernel.reduced_basis(shape(space), p, _integers(generators), algorithm)
-    return _residues(space.field, basis)
+    return residues(space.field, basis)
 
 
 def prime_remainder(space: TermSpace, terms: Terms, basis: list[Terms]) -> Terms:
     """LRem over GF(p)."""
     p = int(space.field.characteristic())
     rests = kernel.remainders(shape(space), p, _integers(basis), _integers([terms]))
-    return _residues(space.field, rests)[0]
+    return residues(space.field, rests)[0]
 
 
-def primes_for(field: Any, rng: random.Random) -> Iterator[int]:
+def _primes_for(field: Any, rng: random.Random) -> Iterator[int]:
     """Random primes of 62 bits, or the characteristic again and again."""
     while True:
         candidate = int(field.characteristic()) or rng.randrange(
@@ -99,3 +100,25 @@ def specialise_all(elements: list[Terms], prime: int, point: Mapping[str, int]) 
         check()
         images.append({m: specialise(c, prime, point) for m, c in g.items()})
     return images
+
+
+class Places:
+    """Random primes and points, and the generators there."""
+
+    def __init__(self, field: Any, generators: list[Terms], rng: random.Random) -> None:
+        self.rng, self.primes = rng, _primes_for(field, rng)
+        self._generators, self._names = generators, list(indeterminates(field))
+        # Small fields make up in number of checks what they lack in size.
+        self.checks = -(-48 // int(field.characteristic() or 2**62).bit_length())
+
+    def __iter__(self) -> Iterator[tuple[int, dict[str, int], list[Terms]]]:
+        for prime in self.primes:
+            check()
+            point = {name: self.rng.randrange(prime) for name in self._names}
+            try:
+                images = specialise_all(self._generators, prime, point)
+            except ZeroDivisionError:
+                continue
+            yield prime, point, images
+
+

@@ -12,7 +12,7 @@ from sage.all import QQ, ZZ, PolynomialRing, lcm
 
 from ..kernels.interrupt import check
 from ..weyl.towers import ground, indeterminates
-from .compiled import can_specialise, kernel, primes_for, shape, specialise_all
+from .compiled import Places, can_specialise, kernel, shape, specialise_all
 from .lifting import Lift
 from .space import Monomial, Terms, TermSpace
 
@@ -25,31 +25,11 @@ def can_lift(field: Any) -> bool:
     return can_specialise(field) and len(indeterminates(field)) <= 1
 
 
-class _Places:
-    """Random primes and points, and the generators there."""
-
-    def __init__(self, space: TermSpace, generators: list[Terms], rng: random.Random) -> None:
-        self.rng, self.primes = rng, primes_for(space.field, rng)
-        self._generators, self._names = generators, list(indeterminates(space.field))
-        # Small fields make up in number of checks what they lack in size.
-        self.checks = -(-48 // int(space.field.characteristic() or 2**62).bit_length())
-
-    def __iter__(self) -> Iterator[tuple[int, dict[str, int], list[Terms]]]:
-        for prime in self.primes:
-            check()
-            point = {name: self.rng.randrange(prime) for name in self._names}
-            try:
-                images = specialise_all(self._generators, prime, point)
-            except ZeroDivisionError:
-                continue
-            yield prime, point, images
-
-
 def probable_leads(
     space: TermSpace, generators: list[Terms], algorithm: str, rng: random.Random
 ) -> list[Monomial]:
     """The leading monomials of the basis: the first that enough random places agree on."""
-    places = _Places(space, generators, rng)
+    places = Places(space.field, generators, rng)
     seen: list[list[Monomial]] = []
     for prime, _, images in places:
         basis = kernel.reduced_basis(shape(space), prime, images, algorithm)
@@ -69,7 +49,7 @@ def multimodular_basis(
     """
     coefficients = _Rationals() if space.field is QQ else _Functions(space.field, rng)
     generators = [coefficients.cleared(g) for g in generators]
-    places = _Places(space, generators, rng)
+    places = Places(space.field, generators, rng)
     for prime, _, images in islice(places, _ATTEMPTS):
         traced = kernel.TracedBasis(shape(space), prime, images, algorithm)
         vectors = _lift(traced, coefficients, generators, places.primes)
@@ -101,7 +81,7 @@ def _lift(
     return [lift.integers or [] for lift in lifts]
 
 
-def _confirmed(space: TermSpace, basis: list[Terms], algorithm: str, places: _Places) -> bool:
+def _confirmed(space: TermSpace, basis: list[Terms], algorithm: str, places: Places) -> bool:
     for prime, point, images in islice(places, places.checks):
         try:
             ours = [{m: c for m, c in g.items() if c} for g in specialise_all(basis, prime, point)]

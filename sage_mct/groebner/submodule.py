@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from typing import Any
 
 from sage.all import ZZ, Infinity, SageObject, latex
@@ -11,9 +10,8 @@ from .._options import Options
 from ..weyl import FreeWeylModule, WeylAlgebra
 from ..weyl.free_module import as_list
 from . import elimination, staircase
-from .basis import GENERIC, leading_monomials, reduced_basis
+from .basis import GENERIC, leading_monomials, normal_form, reduced_basis
 from .closure import weyl_closure
-from .compiled import is_word_field, prime_remainder
 from .division import Chooser, first_divisor, remainder
 from .rank import holonomic_rank
 from .rational import cleared_vector
@@ -165,10 +163,7 @@ class Submodule(SageObject):
             12
         """
         terms = self._ambient(a)._terms()
-        if is_word_field(self._space.field):
-            with suppress(OverflowError):
-                return self._ambient._from_terms(prime_remainder(self._space, terms, self._basis()))
-        return self._ambient._from_terms(self._remainder(terms))
+        return self._ambient._from_terms(normal_form(self._space, terms, self._basis()))
 
     def __contains__(self, a: Any) -> bool:
         try:
@@ -311,7 +306,7 @@ class Submodule(SageObject):
             (x*dx - 3, dx^4)
         """
         with Options.parse({"timeout": timeout}).time_limit():
-            closure = weyl_closure(self._algebra(), self._space, self._generator_terms(), partial)
+            closure = weyl_closure(self._algebra(), self._space.rank, self._generator_terms(), partial)
         return self._generated_by(closure)
 
     def scalar_extension(self, t: Any) -> Any:
