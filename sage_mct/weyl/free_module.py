@@ -22,7 +22,7 @@ def as_list(given: Any) -> list[Any]:
     """The members of a list, the generators of an ideal or submodule, or one lone element."""
     if isinstance(given, Matrix):
         return [[given[i, j] for j in range(given.ncols())] for i in range(given.nrows())]
-    if isinstance(given, (list, tuple)):
+    if isinstance(given, (list, tuple, Vector, WeylVector)):
         return list(given)
     if hasattr(given, "gens"):
         return list(given.gens())

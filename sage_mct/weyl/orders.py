@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+from functools import reduce
+from operator import add
 from typing import Any
 
 from sage.all import ZZ, TermOrder, matrix
@@ -59,3 +62,22 @@ def order_rows(order: Any) -> Rows:
     if order.name() not in known:
         raise ValueError(f"the term order is not global: 1 must be the least monomial ({order})")
     return tuple(known[order.name()])
+
+
+def order_without(order: Any, removed: Collection[int]) -> Any:
+    """The order that ``order`` induces when the generators with these indices are left out."""
+    kept = [i for i in range(len(order)) if i not in removed]
+    if not kept:
+        return None
+    if order.name() == "block":
+        blocks, before = [], 0
+        for block in order.blocks():
+            blocks.append(order_without(block, [i - before for i in removed]))
+            before += len(block)
+        return reduce(add, (block for block in blocks if block is not None))
+    if order.name() == "matrix":
+        columns = matrix(ZZ, order_rows(order)).matrix_from_columns(kept)
+        return TermOrder(columns.matrix_from_rows(columns.pivot_rows()))
+    if order.weights():
+        return TermOrder(order.name(), tuple(order.weights()[i] for i in kept))
+    return TermOrder(order.name(), len(kept))

@@ -1,0 +1,63 @@
+"""Coefficients modulo a prime, as rational functions or at a random point."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Sequence
+from typing import Any
+
+from sage.all import GF, QQ, ZZ
+from sage.rings.fraction_field import FractionField_generic
+
+from ..groebner.space import accumulate
+from ..kernels.primes import is_prime
+from ..weyl.product import Terms
+from ..weyl.towers import ground, indeterminates, is_transcendental, substitute
+
+
+def field_modulo(ring: Any, p: int) -> Any:
+    """The tower ``ring``, built on GF(p) in place of the rationals."""
+    if isinstance(ring, FractionField_generic) and is_transcendental(ring):
+        return field_modulo(ring.ring(), p).fraction_field()
+    if is_transcendental(ring):
+        return ring.change_ring(field_modulo(ring.base_ring(), p))
+    if ring is not QQ and ring is not ZZ:
+        raise ValueError(f"prime={p} needs a module over the rationals, not over {ring}")
+    return GF(p)
+
+
+def terms_modulo(a: Terms, field: Any) -> Terms:
+    """``a`` over the :func:`field_modulo` of its own field."""
+    images = indeterminates(field)
+
+    def reduced(c: Any) -> Any:
+        u, v = c.numerator(), c.denominator()
+        # Sage makes denominators monic, which may bring in a prime that is harmless.
+        scale = u.denominator().lcm(v.denominator()) if u.base_ring() is QQ else 1
+        return substitute(u * scale, images, field) / substitute(v * scale, images, field)
+
+    try:
+        return accumulate({}, ((m, reduced(c)) for m, c in a.items()))
+    except ZeroDivisionError:
+        raise ValueError(
+            f"the prime {field.characteristic()} is too small or unlucky: it divides a "
+            "denominator of the input"
+        ) from None
+
+
+def at_random_point(field: Any, vectors: Sequence[Terms]) -> tuple[Any, list[Terms]] | None:
+    """A large prime field and ``vectors`` at a point of it, if ``field`` is built on QQ."""
+    if ground(field) is not QQ and ground(field) is not ZZ:
+        return None
+    rng = random.Random()
+    while True:
+        p = rng.randrange(2**30, 2**31)
+        if not is_prime(p):
+            continue
+        target = GF(p)
+        point = {name: target(rng.randrange(p)) for name in indeterminates(field)}
+        try:
+            values = [[(m, substitute(c, point, target)) for m, c in a.items()] for a in vectors]
+        except ZeroDivisionError:
+            continue
+        return target, [accumulate({}, a) for a in values]
