@@ -18,6 +18,8 @@ from .reduction import Echelon, Reduction, right_remainder
 _RESONANCE_MONOMIALS = 500
 # How far past the degree of its data a module that is not holonomic may go before it is refused.
 _PATIENCE = 12
+# The size of echelon basis up to which further steps of the margin cost little.
+_CHEAP_ROWS = 40
 
 
 @dataclass
@@ -66,16 +68,30 @@ class Confiner:
         return found
 
     def settled(self, rho: int | None = None) -> Confinement:
-        """A confinement that stays free of relations when its margin grows by one."""
+        """A confinement between whose monomials a wider margin finds no relation."""
         rho = _natural_margin(self._reduction) if rho is None else rho
         found = self.confinement(rho, _resonance(self._reduction))
-        while found.B and self._reduction.G_prime:
-            self._raise_to(found.s + 1)
-            if self._echelon.rows.keys().isdisjoint(found.B):
-                break
-            rho += 1
-            found = self.confinement(rho, found.s + 1)
+        while steps := self._steps_to_a_relation(found):
+            rho += steps
+            found = self.confinement(rho, found.s + steps)
         return found
+
+    def _steps_to_a_relation(self, found: Confinement) -> int:
+        """By how much eta must grow to reduce a monomial of B; 0 if the search finds none.
+
+        One step is always tried. Relations tend to come a degree of G apart, so the search goes on
+        for twice as many steps while they are cheap.
+        """
+        if not found.B or not self._reduction.G_prime:
+            return 0
+        p = self._space.field.characteristic()
+        for steps in range(1, 2 * max(sum(g.lead[1]) for g in self._reduction.G) + 1):
+            self._raise_to(found.s + steps)
+            if not self._echelon.rows.keys().isdisjoint(found.B):
+                return steps
+            if len(self._echelon.rows) > _CHEAP_ROWS or found.s + steps + 1 == p:
+                break
+        return 0
 
     def vanishing(self, a: Terms) -> Echelon:
         """An echelon basis that reduces [a] to zero; ``a`` must be known to lie in S + dW^r."""

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from sage.all import cached_method, latex
+from sage.all import FunctionFields, cached_method, latex
 from sage.structure.element import Vector
 from sage.structure.parent import Parent
 
@@ -84,6 +84,9 @@ class DModule(Parent):
             raise TypeError(f"the first argument must be a WeylAlgebra, not {W!r}")
         if not W.is_exact():
             raise TypeError(f"the base field must be exact, and {W.base_ring()} is not")
+        if W.base_ring() in FunctionFields() and hasattr(W.base_ring(), "field"):
+            # A rational function field wraps a field of fractions, in which all the work is done.
+            W = W.change_ring(W.base_ring().field())
         self._submodule = _submodule(W, relations, rank)
         self._ambient = self._submodule.ambient()
         self._space = TermSpace.of(self._ambient)

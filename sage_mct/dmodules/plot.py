@@ -35,7 +35,9 @@ def staircase_plot(
     picture = point(list(product(range(size + 1), repeat=2)), color="silver", size=8, zorder=3)
     if corners:
         heights = [edge, *(b for _, b in corners)]
-        steps = [(a, b) for (a, low), high in zip(corners, heights) for b in (high, low)]
+        steps: list[tuple[float, float]] = [
+            (a, b) for (a, low), high in zip(corners, heights) for b in (high, low)
+        ]
         steps.append((edge, heights[-1]))
         picture += polygon([*steps, (edge, edge)], color="#dbe6f3", zorder=1)
         picture += line(steps, color="#3b6ea5", thickness=1.5, zorder=2)

@@ -15,6 +15,11 @@ from ..weyl.product import Terms
 from ..weyl.towers import ground, indeterminates, is_transcendental, substitute
 
 
+def _prime_field(p: int) -> Any:
+    # Given a bare order, GF factors it with PARI, which only the main thread may call.
+    return GF((p, 1))
+
+
 def field_modulo(ring: Any, p: int) -> Any:
     """The tower ``ring``, built on GF(p) in place of the rationals."""
     if isinstance(ring, FractionField_generic) and is_transcendental(ring):
@@ -23,7 +28,7 @@ def field_modulo(ring: Any, p: int) -> Any:
         return ring.change_ring(field_modulo(ring.base_ring(), p))
     if ring is not QQ and ring is not ZZ:
         raise ValueError(f"prime={p} needs a module over the rationals, not over {ring}")
-    return GF(p)
+    return _prime_field(p)
 
 
 def terms_modulo(a: Terms, field: Any) -> Terms:
@@ -54,7 +59,7 @@ def at_random_point(field: Any, vectors: Sequence[Terms]) -> tuple[Any, list[Ter
         p = rng.randrange(2**30, 2**31)
         if not is_prime(p):
             continue
-        target = GF(p)
+        target = _prime_field(p)
         point = {name: target(rng.randrange(p)) for name in indeterminates(field)}
         try:
             values = [[(m, substitute(c, point, target)) for m, c in a.items()] for a in vectors]

@@ -74,14 +74,15 @@ class WeylAlgebra(UniqueRepresentation, Parent):
             raise TypeError(f"the base ring must be a field, and {field!r} is not{hint}")
         names = generator_names(field, variables, names)
         order = checked_order(order, len(names))
-        # The rows are in the key because some Sage versions confuse distinct block orders.
-        return UniqueRepresentation.__classcall__(cls, field, names, order, order_rows(order))
+        return UniqueRepresentation.__classcall__(cls, field, order=order, names=names)
 
-    def __init__(self, field: Any, names: tuple[str, ...], order: Any, rows: Rows) -> None:
+    def __init__(
+        self, field: Any, variables: Any = None, order: Any = None, names: Any = None
+    ) -> None:
         self._field = field
         self._generator_names = names
         self._order = order
-        self._rows = rows
+        self._rows = rows = order_rows(order)
 
         @lru_cache(maxsize=2**16)
         def monomial_key(monomial: Monomial) -> tuple[int, ...]:

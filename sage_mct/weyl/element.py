@@ -111,8 +111,8 @@ class WeylElement(SumOfTerms, AlgebraElement):
             sage: W("dx + 2*t*x")(exp(-t*x^2))
             0
             sage: x, y = QQ["x,y"].gens()
-            sage: W("t*x*dx + dy")(x^2*y)
-            2*t*x^2*y + x^2
+            sage: W("t*dy + x*dx")(x + y)
+            x + t
             sage: WeylAlgebra(QQ, "x,y")("dx")(1/(x - y))
             (-1)/(x^2 - 2*x*y + y^2)
         """

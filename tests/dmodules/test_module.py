@@ -1,10 +1,11 @@
 """The parent, its elements, and what it refuses."""
 
 import pickle
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from dmodules.samples import Qt, airy, exponential, random_module
-from sage.all import GF, QQ, RR, latex, matrix
+from sage.all import GF, QQ, RR, FunctionField, latex, matrix
 from sage.all import TestSuite as Suite
 
 from sage_mct import DModule, WeylAlgebra
@@ -124,3 +125,21 @@ def test_a_characteristic_that_is_too_small(algorithm):
         M.telescoper(algorithm=algorithm, prime=101)
     with pytest.raises(ValueError, match="too small"):
         airy().telescoper(algorithm=algorithm, prime=2)
+
+
+def test_a_rational_function_field():
+    K = FunctionField(QQ, "t")
+    V = WeylAlgebra(K, "x")
+    M = DModule(V, [V("dx + 2*x") - K.gen()], derivation={K.gen(): V("x")})
+    assert M.telescoper(1 / K.gen()).list() == [2 - t**2, 2 * t]
+
+
+def test_calls_from_another_thread():
+    def work():
+        M = DModule(W, [dx * (dx + 2 * x - t), x * (dx + 2 * x - t)], derivation={t: x})
+        moments = DModule(WeylAlgebra(QQ, "x"), ["dx + x"]).integral_relations([1, "x^2"])
+        orders = [M.telescoper(1, algorithm, prime=1000033).order() for algorithm in ALGORITHMS]
+        return orders, moments.dimension(), len(M.certificates([-t, 2]))
+
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(work).result() == ([1, 1], 1, 1)

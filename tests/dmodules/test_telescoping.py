@@ -12,6 +12,7 @@ from dmodules.samples import (
 from sage.all import (
     GF,
     QQ,
+    SR,
     ZZ,
     QuadraticField,
     binomial,
@@ -76,6 +77,15 @@ def test_a_zero_integral_has_the_telescoper_one(algorithm):
     assert M.telescoper("x", algorithm).list() == M.telescoper(0, algorithm).list() == [1]
     assert DModule(W, [1], derivation={t: 0}).telescoper(algorithm=algorithm).list() == [1]
     assert M.gauss_manin("x", algorithm).basis == []
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("k", [1, 2, 3])
+def test_a_relation_several_steps_away(k, algorithm):
+    # z^k exp(z*F), with F = 1 - t*x*y - 2*y, is a derivative.
+    relations = ["dx + t*y*z", "dy + t*x*z + 2*z", f"z*dz - z*(1 - t*x*y - 2*y) - {k}"]
+    M = DModule(WeylAlgebra(Qt, "x,y,z"), relations, derivation={t: "-x*y*z"})
+    assert M.telescoper(algorithm=algorithm).list() == [1] and M.certificates([1])
 
 
 def test_a_margin_of_one_would_miss_the_least_order():
