@@ -6,15 +6,15 @@ import random
 from contextlib import suppress
 
 from .buchberger import buchberger
-from .compiled import can_specialise, is_word_field, prime_basis, prime_remainder
+from .compiled import is_word_field, prime_basis, prime_remainder
 from .division import first_divisor, remainder
 from .f4 import f4
 from .f5 import f5
 from .multimodular import can_lift, multimodular_basis, probable_leads
+from .places import can_specialise
 from .space import Divisor, Monomial, Terms, TermSpace
 
 GENERIC = {"buchberger": buchberger, "f4": f4, "f5": f5}
-_COMPILED_DEFAULT = "f5"
 
 
 def reduced_basis(
@@ -27,11 +27,9 @@ def reduced_basis(
     # The generic code has no bound on exponents and weights.
     with suppress(OverflowError):
         if is_word_field(space.field):
-            return prime_basis(space, generators, algorithm or _COMPILED_DEFAULT)
+            return prime_basis(space, generators, algorithm)
         if can_lift(space.field) and not proof and not space.twist:
-            basis = multimodular_basis(
-                space, generators, algorithm or _COMPILED_DEFAULT, random.Random()
-            )
+            basis = multimodular_basis(space, generators, algorithm, random.Random())
             if basis is not None:
                 return basis
     return GENERIC[algorithm or "buchberger"](space, generators)
@@ -43,7 +41,7 @@ def leading_monomials(
     """Those of the reduced basis. Without ``proof``, images at random places may stand for it."""
     if can_specialise(space.field) and not is_word_field(space.field) and not proof:
         with suppress(OverflowError):
-            return probable_leads(space, generators, _COMPILED_DEFAULT, random.Random())
+            return probable_leads(space, generators, random.Random())
     return [space.lead(g) for g in reduced_basis(space, generators, proof=proof)]
 
 

@@ -8,6 +8,7 @@ done modulo a prime where possible, only tells when they have arrived.
 from __future__ import annotations
 
 import random
+import warnings
 from dataclasses import replace
 from itertools import count
 from math import prod
@@ -15,19 +16,22 @@ from typing import Any
 
 from sage.all import Zmod
 
-from ..kernels.interrupt import check
+from ..kernels.interrupt import check, deadline
 from .basis import reduced_basis
-from .compiled import Places, can_specialise, residues
 from .elimination import first_components, moved
 from .localisation import saturation
+from .places import Places, can_specialise
 from .rank import derivations_first, holonomic_rank
 from .rational import Coefficients
 from .space import Monomial, Terms, TermSpace, accumulate, divides
 from .staircase import dimension
 
+#: The seconds spent, by default, on the way from a holonomic submodule to the closure.
+_PATIENCE = 10.0
 
-def weyl_closure(W: Any, rank: int, generators: list[Terms], partial: bool) -> list[Terms]:
-    """A basis of the closure or, if ``partial``, of a holonomic submodule on the way to it."""
+
+def weyl_closure(W: Any, rank: int, generators: list[Terms], partial: bool | None) -> list[Terms]:
+    """A basis of the closure, or of a holonomic submodule on the way to it; see the method."""
     if W.base_ring().characteristic():
         raise ValueError("the Weyl closure needs a base field of characteristic zero")
     space = TermSpace.graded(W.base_ring(), W.ngens() // 2, rank)
@@ -43,11 +47,18 @@ def weyl_closure(W: Any, rank: int, generators: list[Terms], partial: bool) -> l
         climb.step(climb.factors, depth)
         if dimension(climb.leads(), space.n, rank) <= space.n:
             break
-    for factor in [] if partial else climb.factors:
-        goal, depth = climb.goal(factor)
-        while climb.leads() != goal:
-            climb.step([factor], depth)
-            depth += 1
+    if not partial:
+        try:
+            with deadline(_PATIENCE if partial is None else None):
+                climb.finish()
+        except TimeoutError:
+            check()  # The caller's own timeout is an error.
+            warnings.warn(
+                "this submodule is holonomic and inside the Weyl closure, but may be smaller; "
+                "partial=False goes on to the closure, and partial=True does not try",
+                RuntimeWarning,
+                stacklevel=3,
+            )
     return climb.basis
 
 
@@ -56,7 +67,7 @@ class _Climb:
 
     def __init__(self, W: Any, space: TermSpace, generators: list[Terms]) -> None:
         self._space, self._coefficients = space, Coefficients(W)
-        self.basis = generators
+        self._generators = self.basis = generators
         self.factors = self._singular_factors()
 
     def leads(self) -> list[Monomial]:
@@ -111,12 +122,22 @@ class _Climb:
                 gathered = {m: c / factor for m, c in gathered.items()}
         return self._coefficients.cleared(gathered)
 
-    def goal(self, factor: Any) -> tuple[list[Monomial], int]:
+    def finish(self) -> None:
+        """From a holonomic submodule to the closure, one factor at a time."""
+        for factor in self.factors:
+            goal, depth = self._goal(factor)
+            while self.leads() != goal:
+                self.step([factor], depth)
+                depth += 1
+
+    def _goal(self, factor: Any) -> tuple[list[Monomial], int]:
         """The leading monomials of the saturation by the factor, and the depth to start from."""
-        space, elements = self._space, [self._operator(factor), *self.basis]
+        # The generators have lower orders, but are only known to be holonomic off all the factors.
+        relations = self._generators if len(self.factors) == 1 else self.basis
+        space, elements = self._space, [self._operator(factor), *relations]
         if can_specialise(space.field):
-            prime, _, images = next(iter(Places(space.field, elements, random.Random())))
+            prime, _, images = next(Places(space.field, elements, random.Random()))
             space = replace(space, field=Zmod(prime))
-            elements = residues(space.field, [{m: c for m, c in g.items() if c} for g in images])
+            elements = [{m: space.field(c) for m, c in g.items() if c} for g in images]
         basis, depth = saturation(space, elements[1:], elements[0])
         return list(map(space.lead, basis)), max(depth, 1)

@@ -1,124 +1,71 @@
-"""The way to the compiled kernel, and to the prime fields where it works."""
+"""The way to the compiled kernel."""
 
 from __future__ import annotations
 
-import random
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from sage.all import QQ, ZZ
 from sage.rings.finite_rings.integer_mod_ring import IntegerModRing_generic
 
 from ..kernels import groebner as kernel  # type: ignore[attr-defined]
 from ..kernels.interrupt import check
-from ..kernels.primes import is_prime
-from ..weyl.towers import ground, indeterminates, is_polynomial_ring, is_transcendental, polynomial_terms
+from .race import race
 from .space import Terms, TermSpace
 
-_PRIME_BOUND = 2**62
-#: Below this characteristic, too many values of a parameter are unlucky.
-_LARGE = 2**14
-
-
-def shape(space: TermSpace) -> tuple[int, int, list[tuple[int, ...]]]:
-    return space.n, space.rank, [weights + offsets for weights, offsets in space.rows]
+PRIME_BOUND = 2**62
 
 
 def is_word_field(field: Any) -> bool:
     """Whether this is GF(p) or Zmod(p), for a prime that the kernel takes."""
-    return isinstance(field, IntegerModRing_generic) and field.characteristic() < _PRIME_BOUND
+    return isinstance(field, IntegerModRing_generic) and field.characteristic() < PRIME_BOUND
 
 
-def can_specialise(field: Any) -> bool:
-    """Whether the field is made of rational functions over QQ, or over a large GF(p)."""
-    numbers = ground(field)
-    return numbers in (QQ, ZZ) or (is_word_field(numbers) and numbers.characteristic() > _LARGE)
+def _shape(space: TermSpace) -> tuple[int, int, list[tuple[int, ...]]]:
+    return space.n, space.rank, [weights + offsets for weights, offsets in space.rows]
 
 
-def _integers(elements: list[Terms]) -> list[Terms]:
-    return [{m: int(c) for m, c in g.items()} for g in elements]
+class Solver:
+    """Bases of one problem at various primes. The first one decides among the possible plans."""
+
+    def __init__(self, space: TermSpace, algorithm: str | None) -> None:
+        shape = _shape(space)
+        self._plans = [[(shape, name)] for name in ([algorithm] if algorithm else ["f5", "f4"])]
+        weights, offsets = space.rows[0]
+        if 0 in weights or any(offsets):
+            # A basis for a graded order is often a much better start than the generators.
+            graded = _shape(TermSpace.graded(space.field, space.n, space.rank))
+            self._plans.append([(graded, algorithm or "f4"), (shape, algorithm or "f5")])
+
+    def _run(self, function: Callable[..., Any], prime: int, generators: list[Terms]) -> Any:
+        winner, result = race([partial(function, plan, prime, generators) for plan in self._plans])
+        self._plans = [self._plans[winner]]
+        return result
+
+    def basis(self, prime: int, generators: list[Terms]) -> list[Terms]:
+        """The reduced basis. Coefficients are Python integers, and leading terms come first."""
+        return self._run(kernel.reduced_basis, prime, generators)
+
+    def traced_basis(self, prime: int, generators: list[Terms]) -> Any:
+        return self._run(kernel.TracedBasis, prime, generators)
 
 
-def residues(field: Any, elements: list[Terms]) -> list[Terms]:
+def _converted(convert: Callable[[Any], Any], elements: list[Terms]) -> list[Terms]:
     result = []
     for g in elements:
         check()
-        result.append(dict(zip(g, map(field, g.values()))))
+        result.append(dict(zip(g, map(convert, g.values()))))
     return result
 
 
-def prime_basis(space: TermSpace, generators: list[Terms], algorithm: str) -> list[Terms]:
+def prime_basis(space: TermSpace, generators: list[Terms], algorithm: str | None) -> list[Terms]:
     """The reduced basis over GF(p)."""
     p = int(space.field.characteristic())
-    basis = kernel.reduced_basis(shape(space), p, _integers(generators), algorithm)
-    return residues(space.field, basis)
+    return _converted(space.field, Solver(space, algorithm).basis(p, _converted(int, generators)))
 
 
 def prime_remainder(space: TermSpace, terms: Terms, basis: list[Terms]) -> Terms:
     """LRem over GF(p)."""
     p = int(space.field.characteristic())
-    rests = kernel.remainders(shape(space), p, _integers(basis), _integers([terms]))
-    return residues(space.field, rests)[0]
-
-
-def _primes_for(field: Any, rng: random.Random) -> Iterator[int]:
-    """Random primes of 62 bits, or the characteristic again and again."""
-    while True:
-        candidate = int(field.characteristic()) or rng.randrange(
-            _PRIME_BOUND // 2 + 1, _PRIME_BOUND, 2
-        )
-        if is_prime(candidate):
-            yield candidate
-
-
-def specialise(c: Any, prime: int, point: Mapping[str, int]) -> int:
-    """The value of ``c`` at the point, modulo the prime. ``ZeroDivisionError`` on a pole."""
-    ring = c.parent()
-    if is_polynomial_ring(ring):
-        values = [point[name] for name in ring.variable_names()]
-        if not is_transcendental(ring.base_ring()):
-            return specialise(ring.base_ring()(c(*map(ring.base_ring(), values))), prime, point)
-        total = 0
-        for exponents, coefficient in polynomial_terms(c):
-            term = specialise(coefficient, prime, point)
-            for value, e in zip(values, exponents):
-                term = term * pow(value, e, prime) % prime
-            total += term
-        return total % prime
-    if ring is not QQ and not is_transcendental(ring):
-        return int(c) % prime
-    denominator = specialise(c.denominator(), prime, point)
-    if not denominator:
-        raise ZeroDivisionError
-    return specialise(c.numerator(), prime, point) * pow(denominator, -1, prime) % prime
-
-
-def specialise_all(elements: list[Terms], prime: int, point: Mapping[str, int]) -> list[Terms]:
-    """The images of the elements. A coefficient that vanishes stays, as a zero."""
-    images = []
-    for g in elements:
-        check()
-        images.append({m: specialise(c, prime, point) for m, c in g.items()})
-    return images
-
-
-class Places:
-    """Random primes and points, and the generators there."""
-
-    def __init__(self, field: Any, generators: list[Terms], rng: random.Random) -> None:
-        self.rng, self.primes = rng, _primes_for(field, rng)
-        self._generators, self._names = generators, list(indeterminates(field))
-        # Small fields make up in number of checks what they lack in size.
-        self.checks = -(-48 // int(field.characteristic() or 2**62).bit_length())
-
-    def __iter__(self) -> Iterator[tuple[int, dict[str, int], list[Terms]]]:
-        for prime in self.primes:
-            check()
-            point = {name: self.rng.randrange(prime) for name in self._names}
-            try:
-                images = specialise_all(self._generators, prime, point)
-            except ZeroDivisionError:
-                continue
-            yield prime, point, images
-
-
+    rests = kernel.remainders(_shape(space), p, _converted(int, basis), _converted(int, [terms]))
+    return _converted(space.field, rests)[0]

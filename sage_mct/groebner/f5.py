@@ -44,7 +44,9 @@ def f5(space: TermSpace, generators: list[Terms]) -> list[Terms]:
     queue = [(space.key(lead), j, lead) for j, lead in enumerate(map(space.lead, generators))]
     heapify(queue)
     seen = set(queue)
-    while queue:
+    units: set[int] = set()
+    # Once every e_k is a leading monomial, the submodule is everything.
+    while queue and len(units) < space.rank:
         check()
         signature = heappop(queue)
         if any(_divides(known, signature) for known in syzygies):
@@ -70,4 +72,6 @@ def f5(space: TermSpace, generators: list[Terms]) -> list[Terms]:
                     seen.add(larger)
                     heappush(queue, larger)
         basis.append(new)
+        if not any(new.lead[1]):
+            units.add(new.lead[0])
     return interreduce(space, basis)

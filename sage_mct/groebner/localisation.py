@@ -19,7 +19,7 @@ from .space import Exponents, Terms, TermSpace, accumulate
 def saturation(space: TermSpace, generators: list[Terms], f: Terms) -> tuple[list[Terms], int]:
     """The graded basis of the kernel of M -> M[1/f], and a k such that 1/f^k generates M[1/f].
 
-    M is the quotient by the generators, and must be holonomic.
+    M is the quotient by the generators, and must be holonomic where f is not zero.
     """
     wide = _Wide(space)
     basis = wide.standard_basis(wide.times_delta(generators, f))
@@ -128,12 +128,17 @@ class _Wide:
 
     def integrated(self, j: int, terms: Terms) -> Terms:
         """v^j times the terms, modulo d_v on the left, with v^l e_k as component l*rank + k."""
-        n, total = self.n, {}  # type: int, Terms
-        for (k, e), c in terms.items():
-            a, b = e[self.v] + j, e[self.dv]
-            monomial = ((a - b) * self.space.rank + k, e[:n] + e[n + 2 : 2 * n + 2])
-            accumulate(total, [(monomial, c * ((-1) ** b * perm(a, b)))])
-        return total
+        n, v, dv, rank = self.n, self.v, self.dv, self.space.rank
+        signs = (1, -1)
+        images = (
+            (
+                ((e[v] + j - e[dv]) * rank + k, e[:n] + e[n + 2 : dv]),
+                c * (signs[e[dv] % 2] * perm(e[v] + j, e[dv])) if e[dv] else c,
+            )
+            for (k, e), c in terms.items()
+            if e[v] + j >= e[dv]
+        )
+        return accumulate({}, images)
 
 
 def _negated(terms: Terms) -> Terms:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import logging
 import random
-from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
@@ -12,8 +11,9 @@ from sage.all import QQ, ZZ, PolynomialRing, lcm
 
 from ..kernels.interrupt import check
 from ..weyl.towers import ground, indeterminates
-from .compiled import Places, can_specialise, kernel, shape, specialise_all
+from .compiled import Solver
 from .lifting import Lift
+from .places import Places, can_specialise, specialise
 from .space import Monomial, Terms, TermSpace
 
 _log = logging.getLogger(__name__)
@@ -25,22 +25,18 @@ def can_lift(field: Any) -> bool:
     return can_specialise(field) and len(indeterminates(field)) <= 1
 
 
-def probable_leads(
-    space: TermSpace, generators: list[Terms], algorithm: str, rng: random.Random
-) -> list[Monomial]:
+def probable_leads(space: TermSpace, generators: list[Terms], rng: random.Random) -> list[Monomial]:
     """The leading monomials of the basis: the first that enough random places agree on."""
-    places = Places(space.field, generators, rng)
+    places, solver = Places(space.field, generators, rng), Solver(space, None)
     seen: list[list[Monomial]] = []
-    for prime, _, images in places:
-        basis = kernel.reduced_basis(shape(space), prime, images, algorithm)
-        seen.append([next(iter(g)) for g in basis])
-        if seen.count(seen[-1]) > places.checks:
-            break
+    while not seen or seen.count(seen[-1]) <= places.checks:
+        prime, _, images = next(places)
+        seen.append([next(iter(g)) for g in solver.basis(prime, images)])
     return seen[-1]
 
 
 def multimodular_basis(
-    space: TermSpace, generators: list[Terms], algorithm: str, rng: random.Random
+    space: TermSpace, generators: list[Terms], algorithm: str | None, rng: random.Random
 ) -> list[Terms] | None:
     """The reduced basis; ``None`` if each attempt met an unlucky place, as small fields may.
 
@@ -49,29 +45,29 @@ def multimodular_basis(
     """
     coefficients = _Rationals() if space.field is QQ else _Functions(space.field, rng)
     generators = [coefficients.cleared(g) for g in generators]
-    places = Places(space.field, generators, rng)
+    places, solver = Places(space.field, generators, rng), Solver(space, algorithm)
     for prime, _, images in islice(places, _ATTEMPTS):
-        traced = kernel.TracedBasis(shape(space), prime, images, algorithm)
-        vectors = _lift(traced, coefficients, generators, places.primes)
+        traced = solver.traced_basis(prime, images)
+        vectors = _lift(traced, coefficients, generators, places)
         if vectors is not None:
             basis = [coefficients.element(g, v) for g, v in zip(traced.basis, vectors)]
-            if _confirmed(space, basis, algorithm, places):
+            if _confirmed(basis, solver, places):
                 return basis
         _log.debug("an unlucky prime or point: the Gröbner basis starts again")
     return None
 
 
 def _lift(
-    traced: Any, coefficients: Any, generators: list[Terms], primes: Iterator[int]
+    traced: Any, coefficients: Any, generators: list[Terms], places: Places
 ) -> list[list[int]] | None:
     """For each element of the basis, a vector of integers. ``None`` if the trace is unlucky."""
     given = [coefficients.integers(c) for g in generators for c in g.values()]
     if coefficients.characteristic:
-        return coefficients.images(traced, next(primes), given)
+        return coefficients.images(traced, places.prime(), given)
     lifts = [Lift() for _ in traced.basis]
     credit = 2
     while any(lift.integers is None for lift in lifts):
-        prime = next(primes)
+        prime = places.prime()
         images = coefficients.images(traced, prime, given)
         credit += -1 if images is None else 1
         if not credit:
@@ -81,13 +77,13 @@ def _lift(
     return [lift.integers or [] for lift in lifts]
 
 
-def _confirmed(space: TermSpace, basis: list[Terms], algorithm: str, places: Places) -> bool:
+def _confirmed(basis: list[Terms], solver: Solver, places: Places) -> bool:
     for prime, point, images in islice(places, places.checks):
         try:
-            ours = [{m: c for m, c in g.items() if c} for g in specialise_all(basis, prime, point)]
+            ours = [{m: c for m, c in g.items() if c} for g in specialise(basis, prime, point)]
         except ZeroDivisionError:
             return False
-        if ours != kernel.reduced_basis(shape(space), prime, images, algorithm):
+        if ours != solver.basis(prime, images):
             return False
     return True
 

@@ -290,13 +290,22 @@ class Submodule(SageObject):
         rank = holonomic_rank(self._space, self._generator_terms(), proof)
         return Infinity if rank is None else ZZ(rank)
 
-    def weyl_closure(self, *, partial: bool = False, timeout: float | None = None) -> Submodule:
+    def weyl_closure(
+        self, *, partial: bool | None = None, timeout: float | None = None
+    ) -> Submodule:
         r"""
         Return the Weyl closure `K(x) S \cap W^r`: all that annihilates the generic solutions.
 
-        The holonomic rank must be finite, and the characteristic zero. The result is holonomic.
-        With ``partial=True`` it is only some holonomic submodule between `S` and its closure,
-        which may cost much less, and is enough for integration.
+        The holonomic rank must be finite, and the characteristic zero. The result is always
+        holonomic, and lies between `S` and its closure. That is enough for integration, and may
+        cost much less than the closure itself.
+
+        INPUT:
+
+        - ``partial`` -- ``True`` stops at the first holonomic submodule, and ``False`` goes on to
+          the closure. The default goes on for 10 seconds: it returns the closure, or else what it
+          has reached, with a ``RuntimeWarning``.
+        - ``timeout`` -- the seconds after which to raise ``TimeoutError``
 
         EXAMPLES::
 
@@ -306,7 +315,9 @@ class Submodule(SageObject):
             (x*dx - 3, dx^4)
         """
         with Options.parse({"timeout": timeout}).time_limit():
-            closure = weyl_closure(self._algebra(), self._space.rank, self._generator_terms(), partial)
+            closure = weyl_closure(
+                self._algebra(), self._space.rank, self._generator_terms(), partial
+            )
         return self._generated_by(closure)
 
     def scalar_extension(self, t: Any) -> Any:

@@ -4,6 +4,7 @@
 A *shape* is ``(n, rank, rows)``: each row has a weight for each of the 2n generators, then for each
 component, and monomials compare by the rows in turn, which must give a term order. An element is a
 dict ``{(component, exponents): integer}``. Exponents past 32767 raise ``OverflowError``.
+A *plan* is a list of ``(shape, algorithm)``: each stage starts from the basis of the one before.
 """
 
 from libc.stdint cimport int64_t, uint64_t
@@ -22,6 +23,10 @@ cdef extern from "groebner/engine.hpp" namespace "mct::groebner" nogil:
         size_t n, rank
         vector[vector[int64_t]] rows
 
+    cdef cppclass Stage:
+        Shape shape
+        int algorithm
+
     cdef cppclass Elements:
         Words sizes, entries, coefficients
 
@@ -29,7 +34,7 @@ cdef extern from "groebner/engine.hpp" namespace "mct::groebner" nogil:
         pass
 
     Elements _reduced_basis "mct::groebner::reduced_basis"(
-        const Shape&, uint64_t, const Elements&, int, unique_ptr[Trace]*, Poll
+        const vector[Stage]&, uint64_t, const Elements&, unique_ptr[Trace]*, Poll
     ) except +translate_exception
     Elements _remainders "mct::groebner::remainders"(
         const Shape&, uint64_t, const Elements&, const Elements&, Poll
@@ -44,10 +49,8 @@ cdef extern from "groebner/engine.hpp" namespace "mct::groebner" nogil:
 ALGORITHMS = ("buchberger", "f4", "f5")
 
 
-cdef int read_shape(given, Shape& shape) except -1:
-    shape.n, shape.rank = given[0], given[1]
-    for row in given[2]:
-        shape.rows.push_back(row)
+cdef int read_shape(given, Shape* shape) except -1:
+    shape.n, shape.rank, shape.rows = given
     return 0
 
 
@@ -79,27 +82,30 @@ cdef list write_elements(Elements& elements, size_t n):
     return result
 
 
-cdef list compute(given_shape, uint64_t prime, generators, algorithm, unique_ptr[Trace]* trace):
-    cdef Shape shape
+cdef list compute(given_plan, uint64_t prime, generators, unique_ptr[Trace]* trace):
+    cdef vector[Stage] plan
+    cdef Stage stage
     cdef Elements given, basis
-    cdef int which = ALGORITHMS.index(algorithm)
-    read_shape(given_shape, shape)
+    for shape, algorithm in given_plan:
+        read_shape(shape, &stage.shape)
+        stage.algorithm = ALGORITHMS.index(algorithm)
+        plan.push_back(stage)
     read_elements(generators, given)
     with nogil:
-        basis = _reduced_basis(shape, prime, given, which, trace, python_poll())
-    return write_elements(basis, shape.n)
+        basis = _reduced_basis(plan, prime, given, trace, python_poll())
+    return write_elements(basis, plan[0].shape.n)
 
 
-def reduced_basis(shape, prime, generators, algorithm):
+def reduced_basis(plan, prime, generators):
     """The reduced monic basis, by increasing leading monomial. Terms are in decreasing order."""
-    return compute(shape, prime, generators, algorithm, NULL)
+    return compute(plan, prime, generators, NULL)
 
 
 def remainders(given_shape, uint64_t prime, divisors, dividends):
     """The remainders of the left divisions."""
     cdef Shape shape
     cdef Elements below, above, rests
-    read_shape(given_shape, shape)
+    read_shape(given_shape, &shape)
     read_elements(divisors, below)
     read_elements(dividends, above)
     with nogil:
@@ -117,8 +123,8 @@ cdef class TracedBasis:
     cdef unique_ptr[Trace] trace
     cdef readonly list basis
 
-    def __cinit__(self, shape, prime, generators, algorithm):
-        self.basis = compute(shape, prime, generators, algorithm, &self.trace)
+    def __cinit__(self, plan, prime, generators):
+        self.basis = compute(plan, prime, generators, &self.trace)
 
     def replay(self, uint64_t prime, Words coefficients):
         """The coefficients of the basis, end to end."""

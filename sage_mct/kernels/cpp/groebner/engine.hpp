@@ -11,15 +11,25 @@ namespace mct::groebner {
 
 enum Algorithm { BUCHBERGER, F4, F5 };
 
+// One computation of a basis, which starts from the result of the stage before.
+struct Stage {
+  Shape shape;
+  int algorithm = BUCHBERGER;
+};
+
 // The reduced basis, by increasing leading monomial. Its trace is kept if there is a place for it.
-inline Elements reduced_basis(const Shape& shape, Word prime, const Elements& generators,
-                              int algorithm, std::unique_ptr<Trace>* trace, Poll poll) {
-  Store store(shape, prime, trace != nullptr, poll);
+inline Elements reduced_basis(const std::vector<Stage>& plan, Word prime, const Elements& generators,
+                              std::unique_ptr<Trace>* trace, Poll poll) {
+  Store store(plan.at(0).shape, prime, trace != nullptr, poll);
   const Ids inputs = store.read(generators);
-  const Ids basis = algorithm == BUCHBERGER ? buchberger(store, inputs)
-                    : algorithm == F4       ? f4(store, inputs)
-                                            : Signatures(store, inputs).run();
-  const Ids reduced = Reducer(store).interreduce(basis);
+  Ids reduced = inputs;
+  for (const Stage& stage : plan) {
+    store.monomials.reorder(stage.shape);
+    const Ids basis = stage.algorithm == BUCHBERGER ? buchberger(store, reduced)
+                      : stage.algorithm == F4       ? f4(store, reduced)
+                                                    : Signatures(store, reduced).run();
+    reduced = Reducer(store).interreduce(basis);
+  }
   if (trace) *trace = std::make_unique<Trace>(store, inputs, reduced);
   Elements result;
   for (Id g : reduced) store.write(store.elements[g], result);

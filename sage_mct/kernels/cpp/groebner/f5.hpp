@@ -4,7 +4,6 @@
 #include <set>
 
 #include "reducer.hpp"
-#include "pairs.hpp"
 
 namespace mct::groebner {
 
@@ -12,7 +11,7 @@ class Signatures {
  public:
   Signatures(Store& store, const Ids& generators)
       : store_(store), monomials_(store.monomials), reducer_(store), generators_(generators),
-        syzygies_(generators.size()), queue_(Less{monomials_, pot_}) {
+        syzygies_(generators.size()), queue_(Less{monomials_}) {
     for (Id j = 0; j < generators.size(); ++j) {
       generators_[j] = store.keep_monic(reducer_.remainder(generators[j], Ids{}));
       if (generators_[j] != NONE) queue_.insert({store.lead(generators_[j]), j});
@@ -20,14 +19,10 @@ class Signatures {
   }
 
   Ids run() {
-    Id index = NONE;
-    while (!queue_.empty()) {
+    // Once every e_k is a leading monomial, the submodule is everything.
+    while (!queue_.empty() && units_.size() < monomials_.rank) {
       const Signature signature = *queue_.begin();
       queue_.erase(queue_.begin());
-      if (pot_ && index != signature.index && knob("KOS")) {
-        index = signature.index;
-        for (const Signed& g : basis_) syzygies_[index].push_back(monomials_.product(signature.image, g.lead));
-      }
       store_.spend(basis_.size() + syzygies_[signature.index].size());
       if (!is_syzygy(signature)) treat(signature);
     }
@@ -37,16 +32,13 @@ class Signatures {
   }
 
  private:
-  bool pot_ = knob("POT");
   // m * e_index, with image = m * lm(f_index). Comparing images first is Schreyer's order.
   struct Signature {
     Id image, index;
   };
   struct Less {
     const Monomials& monomials;
-    bool pot;
     bool operator()(Signature a, Signature b) const {
-      if (pot && a.index != b.index) return a.index < b.index;
       return a.image != b.image ? monomials.less(a.image, b.image) : a.index < b.index;
     }
   };
@@ -110,7 +102,6 @@ class Signatures {
 
   void insert(Id element, Signature signature) {
     Signed added{element, store_.lead(element), signature, {}};
-    if (pot_) added.ratio.push_back(signature.index);
     for (std::size_t row = 0; row < monomials_.rows(); ++row)
       added.ratio.push_back(monomials_.weight(signature.image, row) -
                             monomials_.weight(added.lead, row));
@@ -123,6 +114,7 @@ class Signatures {
       store_.spend(syzygies_[larger.index].size());
       if (!is_syzygy(larger)) queue_.insert(larger);
     }
+    if (!monomials_.degree(added.lead)) units_.insert(added.lead);
     basis_.push_back(std::move(added));
   }
 
@@ -134,6 +126,7 @@ class Signatures {
   std::vector<Ids> syzygies_;    // For each index, the images of signatures that reduced to zero.
   std::vector<Choice> choices_;  // For each monomial, its divisor of least ratio.
   std::set<Signature, Less> queue_;
+  std::set<Id> units_;
 };
 
 }  // namespace mct::groebner

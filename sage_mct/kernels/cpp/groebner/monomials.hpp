@@ -24,6 +24,13 @@ class Monomials {
       : n(shape.n), rank(shape.rank), words_(n / 2 + 1), scratch_(words_), slots_(1024) {
     std::mt19937_64 random;
     for (std::size_t i = 0; i < words_; ++i) salts_.push_back(random() | 1);
+    reorder(shape);
+    intern();
+  }
+
+  // Changes the order. The monomials keep their numbers.
+  void reorder(const Shape& shape) {
+    rows_.clear();
     for (const auto& given : shape.rows) {
       if (given.size() != 2 * n + rank) throw std::invalid_argument("a row has the wrong length");
       for (std::int64_t weight : given)
@@ -34,7 +41,7 @@ class Monomials {
         if (given[i]) row.weights.emplace_back(i, given[i]);
       rows_.push_back(std::move(row));
     }
-    intern();
+    for (Id m = 0; m < size(); ++m) prefixes_[m] = prefix(m);
   }
 
   const std::size_t n, rank;
@@ -57,7 +64,8 @@ class Monomials {
   }
 
   bool less(Id a, Id b) const {
-    if (prefixes_[a] != prefixes_[b]) return prefixes_[a] < prefixes_[b];
+    for (std::size_t row = 0; row < PREFIX; ++row)
+      if (const auto gap = prefixes_[a][row] - prefixes_[b][row]) return gap < 0;
     for (std::size_t row = PREFIX; a != b && row < rows(); ++row)
       if (const auto gap = weight(a, row) - weight(b, row)) return gap < 0;
     return false;
@@ -104,6 +112,7 @@ class Monomials {
  private:
   static constexpr Word GUARDS = 0x8000800080008000;
   static constexpr std::size_t PREFIX = 3;
+  using Prefix = std::array<std::int64_t, PREFIX>;
   struct Row {
     std::vector<std::pair<std::size_t, std::int64_t>> weights;
     std::vector<std::int64_t> offsets;
@@ -117,6 +126,12 @@ class Monomials {
   }
 
   const Word* at(Id m) const { return &packed_[m * words_]; }
+
+  Prefix prefix(Id m) const {
+    Prefix weights{};
+    for (std::size_t row = 0; row < std::min(PREFIX, rows()); ++row) weights[row] = weight(m, row);
+    return weights;
+  }
 
   Id combine(Id a, Id b, Word sign) {
     Word seen = 0;
@@ -144,9 +159,7 @@ class Monomials {
     if (size() >> 30) throw std::length_error("too many monomials");
     const Id id = size();
     packed_.insert(packed_.end(), scratch_.begin(), scratch_.end());
-    prefixes_.emplace_back();
-    for (std::size_t row = 0; row < std::min(PREFIX, rows()); ++row)
-      prefixes_[id][row] = weight(id, row);
+    prefixes_.push_back(prefix(id));
     slots_[slot] = {hash, id};
     if (2 * size() > slots_.size()) {
       std::vector<Slot> larger(2 * slots_.size());
@@ -164,7 +177,7 @@ class Monomials {
   const std::size_t words_;
   std::vector<Row> rows_;
   Words packed_, salts_, scratch_;
-  std::vector<std::array<std::int64_t, PREFIX>> prefixes_;  // The first weights settle most orders.
+  std::vector<Prefix> prefixes_;  // The first weights settle most comparisons.
   std::vector<Slot> slots_;
 };
 

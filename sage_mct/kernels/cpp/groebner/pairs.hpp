@@ -1,10 +1,8 @@
 // Critical pairs, under the criteria that hold in Weyl algebras.
 #pragma once
-#include <cstdlib>
 #include "store.hpp"
 
 namespace mct::groebner {
-inline int knob(const char* name) { const char* v = std::getenv(name); return v ? std::atoi(v) : 0; }
 
 struct Pair {
   std::int64_t sugar;
@@ -39,9 +37,6 @@ class Pairs {
     add_pairs(g);
     erase_if(basis_, [&](Id h) { return monomials_.divides(lead, store_.lead(h)); });
     const auto shorter = [&](Id a, Id b) {
-      if (knob("OLD") == 1) return a < b;
-      if (knob("OLD") == 2) return a > b;
-      if (knob("OLD") == 3) return monomials_.less(store_.lead(a), store_.lead(b));
       return store_.elements[a].monomials.size() < store_.elements[b].monomials.size();
     };
     basis_.insert(std::upper_bound(basis_.begin(), basis_.end(), g, shorter), g);
@@ -61,14 +56,13 @@ class Pairs {
   std::vector<Pair> take_lowest() {
     const Pair low = *lowest();
     const auto middle = std::partition(pending_.begin(), pending_.end(),
-                                       [&](const Pair& pair) { return pair.sugar > low.sugar || (mode_ == 2 && monomials_.weight(pair.lcm, 0) > monomials_.weight(low.lcm, 0)); });
+                                       [&](const Pair& pair) { return pair.sugar > low.sugar; });
     std::vector<Pair> taken(middle, pending_.end());
     pending_.erase(middle, pending_.end());
     return taken;
   }
 
  private:
-  int mode_ = knob("SEL");
   struct Facts {
     std::int64_t excess = 0;  // Of the sugar over the degree of the leading monomial.
     std::vector<bool> uses;   // Which generators occur.
@@ -88,14 +82,12 @@ class Pairs {
   void describe(Id g, std::int64_t sugar) {
     facts_.resize(store_.elements.size());
     facts_[g].uses.resize(2 * monomials_.n);
-    if (mode_ == 3) sugar = 0;
     for (Id m : store_.elements[g].monomials) {
       sugar = std::max(sugar, monomials_.degree(m));
       for (std::size_t i = 0; i < 2 * monomials_.n; ++i)
         if (monomials_.entry(m, i)) facts_[g].uses[i] = true;
     }
     facts_[g].excess = sugar - monomials_.degree(store_.lead(g));
-    if (mode_ == 1) facts_[g].excess = 0;
   }
 
   // Whether the leading monomials are coprime and the elements plainly commute.
@@ -113,8 +105,7 @@ class Pairs {
     for (Id h : basis_) {
       if (monomials_.component(store_.lead(h)) != monomials_.component(store_.lead(g))) continue;
       const Id lcm = monomials_.lcm(store_.lead(h), store_.lead(g));
-      auto sugar = monomials_.degree(lcm) + std::max(facts_[h].excess, facts_[g].excess);
-      if (mode_ == 2) sugar = 0;
+      const auto sugar = monomials_.degree(lcm) + std::max(facts_[h].excess, facts_[g].excess);
       candidates.push_back({{sugar, lcm, h, g}, needless(h, g)});
     }
     std::stable_sort(candidates.begin(), candidates.end(), [&](const auto& a, const auto& b) {
