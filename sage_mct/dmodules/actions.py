@@ -6,12 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from sage.rings.fraction_field import FractionField_generic
-
 from ..groebner.space import accumulate
 from ..weyl.free_module import as_list
 from ..weyl.product import Operator, Terms, multiply
-from ..weyl.towers import indeterminates, is_transcendental, substitute
+from ..weyl.towers import indeterminates, is_transcendental, moved, substitute
 
 
 @dataclass(frozen=True)
@@ -44,7 +42,8 @@ class Action:
             images = indeterminates(self.field)
             images[self.name] += 1
             return {m: substitute(c, images, self.field) for m, c in a.items()}
-        return accumulate({}, ((m, _derivative(c, self.name)) for m, c in a.items()))
+        t = self.field.ring().gens_dict()[self.name]
+        return accumulate({}, ((m, _derivative(c, t)) for m, c in a.items()))
 
     def __call__(self, a: Terms) -> Terms:
         if self.is_shift:
@@ -65,17 +64,12 @@ def left_multiple(w: Operator, a: Terms) -> Terms:
     return {(i, e): c for i, entry in entries(a).items() for e, c in multiply(w, entry).items()}
 
 
-def _derivative(c: Any, name: str) -> Any:
-    """The derivative in an indeterminate of any level of a tower, which Sage's does not reach."""
-    ring = c.parent()
-    if isinstance(ring, FractionField_generic):
-        u, v = c.numerator(), c.denominator()
-        if v.is_one():
-            return ring(_derivative(u, name))
-        return ring(_derivative(u, name) * v - u * _derivative(v, name)) / ring(v * v)
-    if name in ring.variable_names():
-        return c.derivative(ring.gen(ring.variable_names().index(name)))
-    return ring({e: _derivative(inner, name) for e, inner in c.dict().items()})
+def _derivative(c: Any, t: Any) -> Any:
+    """The quotient rule, which not all of Sage's fields of fractions have."""
+    u, v = c.numerator(), c.denominator()
+    if v.is_one():
+        return c.parent()(u.derivative(t))
+    return c.parent()(u.derivative(t) * v - u * v.derivative(t), v * v)
 
 
 def parameter_name(field: Any, t: Any) -> str:
@@ -89,9 +83,8 @@ def parameter_name(field: Any, t: Any) -> str:
     return str(t)
 
 
-def read_actions(ambient: Any, derivation: Any, shift: Any) -> tuple[Action, ...]:
-    """The actions that the arguments of ``DModule`` describe, in the order of the field."""
-    field = ambient._field
+def read_actions(ambient: Any, field: Any, derivation: Any, shift: Any) -> tuple[Action, ...]:
+    """The actions that the arguments of ``DModule`` describe, over the flat ``field``."""
     actions: dict[str, Action] = {}
     for kind, given in (("derivation", derivation), ("shift", shift)):
         if given is not None and not isinstance(given, Mapping):
@@ -100,7 +93,8 @@ def read_actions(ambient: Any, derivation: Any, shift: Any) -> tuple[Action, ...
             name = parameter_name(field, t)
             if name in actions:
                 raise ValueError(f"the parameter {name} is given two actions")
-            actions[name] = Action(field, name, kind == "shift", _rows(ambient, value, kind))
+            rows = tuple(moved(row, field) for row in _rows(ambient, value, kind))
+            actions[name] = Action(field, name, kind == "shift", rows)
     return tuple(actions[name] for name in indeterminates(field) if name in actions)
 
 

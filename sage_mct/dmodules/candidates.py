@@ -86,7 +86,7 @@ def is_telescoper(
         M._require_hypotheses(check, exact=options.proof)
         image = M._modulo(p, f, actions)
         return is_telescoper(image, P, image._lift(None), None, False, replace(options, prime=p))
-    require_same_field(P, M.base_ring().base_ring())
+    require_same_field(P, M._space.field)
     if not P:
         return False
 

@@ -64,7 +64,7 @@ class DModules(Category_over_base_ring):
             with _time_limit(timeout):
                 terms = self._lift(a)
                 reducer = self._reducer_in(self._space) if eta is None else _echelon(self, eta)
-                return self.ambient()._from_terms(reducer.reduced_form(terms))
+                return self._vector(reducer.reduced_form(terms))
 
         def irreducible_elements(self: Any, eta: Any, *, timeout: Any = None) -> list[Any]:
             r"""
@@ -81,7 +81,7 @@ class DModules(Category_over_base_ring):
                 [x - 3/2, x^2 - 15/4]
             """
             with _time_limit(timeout):
-                return list(map(self.ambient()._from_terms, _echelon(self, eta).basis()))
+                return list(map(self._vector, _echelon(self, eta).basis()))
 
         def confinement(
             self: Any, a: Any = None, rho: int = 1, *, timeout: Any = None
@@ -102,7 +102,7 @@ class DModules(Category_over_base_ring):
             with _time_limit(timeout):
                 found = _confinement(self, a, rho)
             one = self._space.field.one()
-            eta, *B = (self.ambient()._from_terms({m: one}) for m in (found.eta, *found.B))
+            eta, *B = (self._vector({m: one}) for m in (found.eta, *found.B))
             return eta, B
 
         def integral_relations(
@@ -128,7 +128,8 @@ class DModules(Category_over_base_ring):
                 raise TypeError(f"elements must be a list, not {elements!r}")
             with _time_limit(timeout):
                 lifts = [self._lift(a) for a in elements]
-                return direct.integral_relations(self._reducer(any_order=True), lifts, _margin(rho))
+                reducer, field = self._reducer(any_order=True), self.base_ring().base_ring()
+                return direct.integral_relations(reducer, lifts, _margin(rho), field)
 
         def telescoper(
             self: Any,
@@ -313,8 +314,8 @@ class DModules(Category_over_base_ring):
             if not has_finiteness(self._space) or not self.relations().is_holonomic():
                 return
             eta, B = self.confinement()
-            images = [L.linear(m._terms()) for L in self._actions for m in B]
-            for a in [None, *map(self.ambient()._from_terms, images)]:
+            images = [L.linear(self._lift(m)) for L in self._actions for m in B]
+            for a in [None, *map(self._vector, images)]:
                 tester.assertLessEqual(set(self.reduced_form(a, eta).monomials()), set(B))
 
 
@@ -346,7 +347,7 @@ def _options(algorithm: str | None, rho: Any, options: dict[str, Any]) -> Option
 
 def _echelon(M: Any, eta: Any) -> Echelon:
     echelon = Echelon(M._reducer())
-    echelon.extend(as_monomial(M.ambient(), M.ambient()._from_terms(M._lift(eta))))
+    echelon.extend(as_monomial(M.ambient(), M._vector(M._lift(eta))))
     return echelon
 
 

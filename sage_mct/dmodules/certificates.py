@@ -10,6 +10,7 @@ from ..groebner.space import accumulate
 from ..kernels.interrupt import check as check_interrupt
 from ..operators import Operator
 from ..weyl.product import Terms, add_multiple
+from .actions import left_multiple
 from .candidates import actions_of, applied, require_same_field
 from .confinement import Confiner
 
@@ -17,7 +18,7 @@ from .confinement import Confiner
 def certificates(M: Any, P: Operator, f: Terms, check: bool | None, options: Options) -> list[Any]:
     """Certificates in W^r, verified; a ``ValueError`` if the reductions do not reach zero."""
     actions = actions_of(M, P)
-    require_same_field(P, M.base_ring().base_ring())
+    require_same_field(P, M._space.field)
     M._require_hypotheses(check, exact=True)
     reduction = M._reducer(any_order=options.algorithm is None)
     confiner = Confiner(reduction, [f], actions)
@@ -27,20 +28,18 @@ def certificates(M: Any, P: Operator, f: Terms, check: bool | None, options: Opt
     # Unlike the steps towards it, P*f is not confined: it may need a larger eta.
     echelon = confiner.vanishing(target)
     rest = dict(target)
-    add_multiple(
-        rest, -reduction.space.field.one(), echelon.preimage(reduction.reduced_form(target))
-    )
+    add_multiple(rest, -1, echelon.preimage(reduction.reduced_form(target)))
     derivatives: Terms = {}
     reduction.reduced_form(rest, derivatives)
     parts = antiderivatives(derivatives, reduction.space.n)
-    g = [M.ambient()._from_terms(reduction.left_remainder(part)) for part in parts]
-    W = M.base_ring()
-    error = M.ambient()._from_terms(target)
-    for d, g_i in zip(W.gens()[len(g) :], g):
-        error -= d * g_i
-    if reduction.left_remainder(error._terms()):
+    g = [reduction.left_remainder(part) for part in parts]
+    error = dict(target)
+    for i, g_i in enumerate(g):
+        d_i = {tuple(int(j == len(g) + i) for j in range(2 * len(g))): reduction.space.field(1)}
+        add_multiple(error, -1, left_multiple(d_i, g_i))
+    if reduction.left_remainder(error):
         raise ArithmeticError("the certificates failed their check; please report this input")
-    return g
+    return list(map(M._vector, g))
 
 
 def antiderivatives(a: Terms, n: int) -> list[Terms]:

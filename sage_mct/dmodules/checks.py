@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations
-from typing import Any
 
 from ..groebner.basis import leading_monomials, reduced_basis
 from ..groebner.division import first_divisor, remainder
@@ -57,13 +56,12 @@ def _residues(
     space: TermSpace, relations: Sequence[Terms], actions: Sequence[Action]
 ) -> Iterator[tuple[Terms, str]]:
     """The elements that must lie in S, each with what to say if it does not."""
-    minus: Any = -space.field.one()
     for L in actions:
         for i, g in enumerate(relations):
             residue = L(g)
             if space.rank == 1 and L.rows[0] and not L.is_shift:
                 # Lambda*g lies in S, and often it is all there is: the commutator vanishes.
-                add_multiple(residue, minus, left_multiple(entries(L.rows[0])[0], g))
+                add_multiple(residue, -1, left_multiple(entries(L.rows[0])[0], g))
             yield (
                 residue,
                 f"{L} does not preserve the relations: it takes relation {i} outside them",
@@ -71,5 +69,5 @@ def _residues(
     for first, second in combinations(actions, 2):
         for first_row, second_row in zip(first.rows, second.rows):
             residue = first(second_row)
-            add_multiple(residue, minus, second(first_row))
+            add_multiple(residue, -1, second(first_row))
             yield residue, f"{first} and {second} do not commute"

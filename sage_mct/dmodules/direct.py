@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from sage.all import VectorSpace, matrix
 
 from ..operators import FirstOrderSystem
 from ..weyl.product import Terms
+from ..weyl.towers import moved
 from .actions import Action
 from .confinement import Confiner
 from .reduction import Reduction
@@ -38,11 +39,19 @@ def first_order_system(
     return FirstOrderSystem(labels, matrices, coordinates(found.reduced[0]), shifts, proved=True)
 
 
-def integral_relations(reduction: Reduction, elements: Sequence[Terms], rho: int | None) -> Any:
-    """The space of the vectors c such that the sum of the c_i elements[i] is in S + dW^r."""
-    field = reduction.space.field
+def integral_relations(
+    reduction: Reduction, elements: Sequence[Terms], rho: int | None, field: Any
+) -> Any:
+    """The c over the user's ``field`` such that the sum of the c_i elements[i] is in S + dW^r."""
+    flat, space = reduction.space.field, VectorSpace(field, len(elements))
     found = Confiner(reduction, elements, ()).settled(rho)
     if not found.B:
-        return VectorSpace(field, len(elements))
-    rows = [[a.get(m, field.zero()) for m in found.B] for a in found.reduced]
-    return matrix(field, rows).left_kernel()
+        return space
+    rows = [[a.get(m, flat.zero()) for m in found.B] for a in found.reduced]
+    basis = [moved_list(v, field) for v in matrix(flat, rows).left_kernel().basis()]
+    return space.subspace(basis, already_echelonized=True)
+
+
+def moved_list(values: Iterable[Any], field: Any) -> list[Any]:
+    """The values in ``field``, which has the same indeterminates as theirs."""
+    return list(moved(dict(enumerate(values)), field).values())

@@ -78,7 +78,7 @@ class DModuleElement(ModuleElement):
             raise ValueError(
                 f"name one parameter that has a {'shift' if is_shift else 'derivation'}"
             )
-        return self._new(module.ambient()._from_terms(actions[0](self._representative._terms())))
+        return self._new(module._vector(actions[0](module._lift(self))))
 
     def _normal_form(self) -> Any:
         return self.parent().relations().reduce(self._representative)

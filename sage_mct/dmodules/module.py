@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -17,6 +18,7 @@ from ..weyl import FreeWeylModule, WeylAlgebra, WeylVector
 from ..weyl.free_module import as_list
 from ..weyl.pickling import BUILDERS, reduction
 from ..weyl.product import Terms
+from ..weyl.towers import flattened, indeterminates, moved
 from .actions import Action, parameter_name, read_actions
 from .category import DModules
 from .checks import require_compatible, require_holonomic
@@ -89,12 +91,14 @@ class DModule(Parent):
             W = W.change_ring(W.base_ring().field())
         self._submodule = _submodule(W, relations, rank)
         self._ambient = self._submodule.ambient()
-        self._space = TermSpace.of(self._ambient)
-        self._relations = [g._terms() for g in self._submodule.gens() if g]
-        self._actions = read_actions(self._ambient, derivation, shift)
+        # All Terms in this layer are over this field; _lift and _vector cross the border.
+        field = flattened(W.base_ring())
+        self._space = replace(TermSpace.of(self._ambient), field=field)
+        self._relations = [moved(g._terms(), field) for g in self._submodule.gens() if g]
+        self._actions = read_actions(self._ambient, field, derivation, shift)
         self._check = bool(check)
         self._filtration: Any = None
-        self._element = {(0, (0,) * W.ngens()): W._field.one()}
+        self._element = {(0, (0,) * W.ngens()): field.one()}
         Parent.__init__(self, base=W, category=DModules(W))
 
     @classmethod
@@ -143,7 +147,7 @@ class DModule(Parent):
         return rf"{latex(self._ambient)} \big/ \left({relations}\right)"
 
     def _element_constructor_(self, value: Any) -> DModuleElement:
-        return self.element_class(self, self._ambient._from_terms(self._lift(value)))
+        return self.element_class(self, self._vector(self._lift(value)))
 
     def _coerce_map_from_(self, source: Any) -> bool:
         return isinstance(source, DModule) and source == self
@@ -175,7 +179,8 @@ class DModule(Parent):
 
     def parameters(self) -> tuple[Any, ...]:
         """Return the generators of the base field that have a derivation or a shift."""
-        return tuple(L.parameter for L in self._actions)
+        generators = indeterminates(self._ambient._field)
+        return tuple(generators[L.name] for L in self._actions)
 
     def _lift(self, a: Any) -> Terms:
         """A representative of what a user gave. A lone operator w stands for w*e_1."""
@@ -184,11 +189,14 @@ class DModule(Parent):
         if isinstance(a, DModuleElement):
             if a.parent() != self:
                 raise TypeError(f"{a} is an element of another module")
-            return a.lift()._terms()
+            a = a.lift()
         W = self.base_ring()
-        if isinstance(a, _ROWS):
-            return W.free_module(self.rank())(a)._terms()
-        return W(a)._terms()
+        source = W.free_module(self.rank()) if isinstance(a, _ROWS) else W
+        return moved(source(a)._terms(), self._space.field)
+
+    def _vector(self, terms: Terms) -> Any:
+        """The element of W^r with these terms."""
+        return self._ambient._from_terms(moved(terms, self._ambient._field))
 
     def _chosen_actions(self, parameter: Any) -> tuple[Action, ...]:
         """The action of ``parameter``, or all of them for ``None``; there is at least one."""
@@ -296,12 +304,13 @@ def _from_data(
     check: bool,
     filtration: Any,
 ) -> DModule:
-    generators = [ambient._from_terms(g) for g in relations]
+    generators = [ambient._from_terms(moved(g, ambient._field)) for g in relations]
     if isinstance(ambient, FreeWeylModule):
         module = DModule(ambient.base_ring(), ambient.submodule(generators), check=check)
     else:
         module = DModule(ambient, generators, check=check)
-    module._actions = tuple(Action(ambient._field, t, kind, tuple(r)) for t, kind, r in actions)
+    field = module._space.field
+    module._actions = tuple(Action(field, t, kind, tuple(r)) for t, kind, r in actions)
     module._element, module._filtration = element, filtration
     return module
 

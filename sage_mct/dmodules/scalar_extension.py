@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from sage.all import PolynomialRing
-
 from ..groebner.space import TermSpace, accumulate
 from ..groebner.twisted import TwistedBasis, twisted_groebner_basis
 from ..weyl import FreeWeylModule, WeylAlgebra
 from ..weyl.orders import order_without
 from ..weyl.product import Terms
-from ..weyl.towers import ground, indeterminates, substitute
+from ..weyl.towers import flattened, indeterminates, substitute
 from .module import DModule
 
 
@@ -23,9 +21,7 @@ def scalar_extension(J: Any, t: Any) -> DModule:
     if str(t) not in names[:n]:
         raise ValueError(f"{t} is not one of the variables {', '.join(names[:n])}")
     i = names.index(str(t))
-    # One flat field of fractions is much faster in Sage than a tower.
-    constants = list(indeterminates(H.base_ring()))
-    field = PolynomialRing(ground(H.base_ring()), [*constants, str(t)]).fraction_field()
+    field = flattened(H.base_ring(), str(t))
     images = indeterminates(field)
     t = images[str(t)]
 

@@ -6,13 +6,12 @@ import random
 from collections.abc import Sequence
 from typing import Any
 
-from sage.all import GF, QQ, ZZ
-from sage.rings.fraction_field import FractionField_generic
+from sage.all import GF, QQ
 
 from ..groebner.space import accumulate
 from ..kernels.primes import is_prime
 from ..weyl.product import Terms
-from ..weyl.towers import ground, indeterminates, is_transcendental, substitute
+from ..weyl.towers import ground, indeterminates, substitute
 
 
 def _prime_field(p: int) -> Any:
@@ -20,15 +19,11 @@ def _prime_field(p: int) -> Any:
     return GF((p, 1))
 
 
-def field_modulo(ring: Any, p: int) -> Any:
-    """The tower ``ring``, built on GF(p) in place of the rationals."""
-    if isinstance(ring, FractionField_generic) and is_transcendental(ring):
-        return field_modulo(ring.ring(), p).fraction_field()
-    if is_transcendental(ring):
-        return ring.change_ring(field_modulo(ring.base_ring(), p))
-    if ring is not QQ and ring is not ZZ:
-        raise ValueError(f"prime={p} needs a module over the rationals, not over {ring}")
-    return _prime_field(p)
+def field_modulo(field: Any, p: int) -> Any:
+    """The flat field of fractions ``field``, with GF(p) in place of the rationals."""
+    if ground(field) is not QQ:
+        raise ValueError(f"prime={p} needs a module over the rationals, not over {ground(field)}")
+    return field.ring().change_ring(_prime_field(p)).fraction_field()
 
 
 def terms_modulo(a: Terms, field: Any) -> Terms:
@@ -38,7 +33,7 @@ def terms_modulo(a: Terms, field: Any) -> Terms:
     def reduced(c: Any) -> Any:
         u, v = c.numerator(), c.denominator()
         # Sage makes denominators monic, which may bring in a prime that is harmless.
-        scale = u.denominator().lcm(v.denominator()) if u.base_ring() is QQ else 1
+        scale = u.denominator().lcm(v.denominator())
         return substitute(u * scale, images, field) / substitute(v * scale, images, field)
 
     try:
@@ -52,7 +47,7 @@ def terms_modulo(a: Terms, field: Any) -> Terms:
 
 def at_random_point(field: Any, vectors: Sequence[Terms]) -> tuple[Any, list[Terms]] | None:
     """A large prime field and ``vectors`` at a point of it, if ``field`` is built on QQ."""
-    if ground(field) is not QQ and ground(field) is not ZZ:
+    if ground(field) is not QQ:
         return None
     rng = random.Random()
     while True:

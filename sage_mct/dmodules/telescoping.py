@@ -6,9 +6,13 @@ import logging
 from collections.abc import Sequence
 from typing import Any, Callable
 
+from sage.all import matrix
+
 from .. import modular
 from .._options import Options
+from ..operators import FirstOrderSystem
 from ..weyl.product import Terms
+from ..weyl.towers import indeterminates
 from . import direct
 from .actions import Action
 
@@ -23,7 +27,7 @@ def dispatch(
     exactly: Callable[[], Any],
 ) -> Any:
     """The result of ``by_engine`` if the options and the field allow it, or else of ``exactly``."""
-    field = M.base_ring().base_ring()
+    field = M._space.field
     if options.prime is not None and field.characteristic() not in (0, options.prime):
         raise ValueError(
             f"prime={options.prime}, but the characteristic is {field.characteristic()}"
@@ -76,11 +80,17 @@ def gauss_manin(
         lambda: modular.first_order_system(M._presentation(actions), f, options),
         lambda: direct_system(M, f, actions, rho, options),
     )
-    ambient = M.ambient()
-    none = (0,) * M._space.n
-    return system._relabelled(
-        lambda m: ambient._from_terms({(m[0], (*m[1], *none)): ambient._field.one()})
-    )
+    field, none = M.base_ring().base_ring(), (0,) * M._space.n
+    system = system._relabelled(lambda m: M._vector({(m[0], (*m[1], *none)): field.one()}))
+    if field is M._space.field or options.prime is not None:
+        return system
+    names, size = indeterminates(field), len(system.basis)
+    matrices = {
+        names[str(t)]: matrix(field, size, size, direct.moved_list(A.list(), field))
+        for t, A in system.matrices.items()
+    }
+    coordinates = direct.moved_list(system.coordinates, field)
+    return FirstOrderSystem(system.basis, matrices, coordinates, system.shifts, system.is_proved())
 
 
 def direct_system(

@@ -7,6 +7,7 @@ import operator
 from typing import Any
 
 from sage.all import ZZ
+from sage.rings.fraction_field_element import FractionFieldElement
 from sage.structure.element import AlgebraElement, parent
 from sage.structure.richcmp import op_EQ, op_NE, richcmp
 
@@ -17,6 +18,16 @@ from .powers import require_moderate_power
 from .printing import format_terms
 from .product import Operator, Terms, largest_exponent, multiply
 from .terms import SumOfTerms
+
+
+def _coefficient_hash(c: Any) -> int:
+    """The hash of ``c`` with a monic denominator: old versions of Sage hash 2a/2b unlike a/b."""
+    if isinstance(c, FractionFieldElement) and c.parent().base_ring().is_field():
+        u, v = c.numerator(), c.denominator()
+        if hasattr(v, "lc") and not v.lc().is_one():
+            scale = ~v.lc()
+            c = type(c)(c.parent(), u * scale, v * scale, False, False)
+    return hash(c)
 
 
 class WeylElement(SumOfTerms, AlgebraElement):
@@ -133,7 +144,7 @@ class WeylElement(SumOfTerms, AlgebraElement):
         names = self.parent().variable_names()
         total = 0
         for exponents, c in self._coefficients.items():
-            value = hash(c)
+            value = _coefficient_hash(c)
             for name, e in sorted(zip(names, exponents)):
                 if e:
                     value = ((value * 1000003 ^ hash(name)) * 1000003 ^ e) % 2**64

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any, Callable
 
+from sage.all import PolynomialRing
 from sage.rings.fraction_field import FractionField_generic
 from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing_generic
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
@@ -88,3 +89,22 @@ def substitute(f: Any, images: Mapping[str, Any], number: Callable[[Any], Any]) 
                 term = term * images[name] ** e
         total = total + term
     return total
+
+
+def flattened(field: Any, *extra: str) -> Any:
+    """The fractions in the indeterminates of ``field`` and in ``extra``, as a single level.
+
+    Sage's arithmetic in a tower is slow, and before version 10.6 its divisions can be wrong.
+    """
+    numbers = ground(field).fraction_field()
+    if not extra and (not is_transcendental(field) or field.base_ring() is numbers):
+        return field
+    return PolynomialRing(numbers, [*indeterminates(field), *extra]).fraction_field()
+
+
+def moved(terms: dict[Any, Any], field: Any) -> dict[Any, Any]:
+    """``terms`` with its coefficients in ``field``, which has their indeterminates by name."""
+    if all(c.parent() is field for c in terms.values()):
+        return terms
+    images = indeterminates(field)
+    return {key: substitute(c, images, field) for key, c in terms.items()}

@@ -143,3 +143,17 @@ def test_calls_from_another_thread():
 
     with ThreadPoolExecutor(1) as pool:
         assert pool.submit(work).result() == ([1, 1], 1, 1)
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_results_are_over_the_tower_that_was_given(algorithm):
+    K = QQ["a"].fraction_field()["t"].fraction_field()
+    V, a, t = WeylAlgebra(K, "x"), K(K.base_ring().gen()), K.gen()
+    M = DModule(V, ["dx + a*x - t"], derivation={t: "x"})
+    Suite(M).run(raise_on_failure=True)
+    system = M.gauss_manin(algorithm=algorithm)
+    assert system.matrices == {t: matrix(K, [[t / a]])} and system.matrix.base_ring() is K
+    assert M.reduced_form("x") == t / a and M.parameters() == (t,)
+    assert list(M.integral_relations(["x", 1]).basis()[0]) == [1, -t / a]
+    assert M.certificates([-t, a]) == [-1] and M.is_telescoper([-t, a], algorithm=algorithm)
+    assert M.telescoper(algorithm=algorithm, prime=10007) == M.telescoper().modulo(10007)
