@@ -34,6 +34,11 @@ def descending_primes() -> Iterator[int]:
     return filter(is_prime, range(2**VECTOR_BITS - _ROOTS_OF_UNITY + 1, 0, -_ROOTS_OF_UNITY))
 
 
+def is_lifting_prime(n: int) -> bool:
+    """Whether ``n`` is one of the large :func:`descending_primes`."""
+    return n.bit_length() == VECTOR_BITS and n % _ROOTS_OF_UNITY == 1 and is_prime(n)
+
+
 def random_primes(rng: random.Random) -> Iterator[int]:
     """Random primes for confirmations, below any that :func:`descending_primes` reaches."""
     top = 2**VECTOR_BITS // _ROOTS_OF_UNITY

@@ -20,7 +20,7 @@ class Poll {
 
  private:
   using Clock = std::chrono::steady_clock;
-  static Clock::duration period() { return std::chrono::milliseconds(50); }
+  static Clock::duration period() { return std::chrono::milliseconds(15); }
   Hook hook_;
   Clock::time_point next_;
 };

@@ -1,0 +1,214 @@
+// Dense linear algebra over the lanes.
+
+using Vecs = Array<Vec>;
+using Words = std::vector<Word>;
+constexpr unsigned ALL_LANES = (1u << W) - 1;
+
+inline Vec splat(Vec a) { return a; }
+inline size_t vectors_for(size_t words) { return (words + W - 1) / W; }
+inline Word* words(Vec* v) { return reinterpret_cast<Word*>(v); }
+inline const Word* words(const Vec* v) { return reinterpret_cast<const Word*>(v); }
+inline Vec load(const Word* from) {
+  Vec a;
+  std::memcpy(&a.v, from, sizeof a);
+  return a;
+}
+inline void store(Word* to, Vec a) { std::memcpy(to, &a.v, sizeof a); }
+inline Vec constant(const Field& F, u64 a) { return splat(F.in(a)); }
+
+inline Vec power(const Field& F, Vec a, u64 e) {
+  Vec r = constant(F, 1);
+  for (; e; a = F.mul(a, a)) {
+    if (e & 1) r = F.mul(r, a);
+    if (!(e >>= 1)) break;
+  }
+  return r;
+}
+inline Vec inverse(const Field& F, Vec a) { return power(F, a, F.p - 2); }
+
+inline Vec random_vector(const Field& F, Random& random) {
+  Vec a = splat(0);
+  for (int l = 0; l < W; ++l) a.v[l] = F.in(random.unit(F.p));
+  return a;
+}
+
+// Rows padded to whole vectors.
+inline Vecs import_rows(const Field& F, View a) {
+  const size_t width = vectors_for(a.columns);
+  Vecs rows(a.rows * width);
+  for (size_t i = 0; i < a.rows; ++i) {
+    Word* row = words(rows.data() + i * width);
+    for (size_t j = 0; j < a.columns; ++j) row[j] = F.in(a.at(i, j));
+  }
+  return rows;
+}
+inline Matrix export_rows(const Field& F, const Vecs& rows, size_t count, size_t columns) {
+  Matrix a(count, columns);
+  for (size_t i = 0; i < count; ++i) {
+    const Word* row = words(rows.data() + i * vectors_for(columns));
+    for (size_t j = 0; j < columns; ++j) a.data[i * columns + j] = F.out(row[j]);
+  }
+  return a;
+}
+
+// A sum of any number of products.
+class Dot {
+ public:
+  explicit Dot(const Field& field) : F(field), sum_(Field::start()) {}
+  void add(Vec a, Vec b) {
+    if (++terms_ > Field::MAX_TERMS) {
+      const Vec so_far = value();
+      sum_ = Field::start(), terms_ = 2;
+      Field::accumulate(sum_, so_far, constant(F, 1));
+    }
+    Field::accumulate(sum_, a, b);
+  }
+  Vec value() const { return F.finish(sum_); }
+
+ private:
+  const Field& F;
+  Accumulator sum_;
+  int terms_ = 0;
+};
+
+// to[i] += c from[i], for whole vectors that cover i < length.
+inline void add_multiple(const Field& field, Word* to, Word c, const Word* from, size_t length) {
+  const Field F = field;
+  for (size_t i = 0; i < length; i += W) store(to + i, F.muladd(splat(c), load(from + i), load(to + i)));
+}
+
+// out[i out_step] = sum_m shared[m shared_step] own[i own_step + m term_step], for i < N, plus its
+// old value if ADD. N sums in flight hide the latency of the accumulator.
+template <int N, bool ADD, class Own>
+inline void dot_tile(const Field& F, size_t terms, const Vec* shared, ptrdiff_t shared_step,
+                     const Own* own, ptrdiff_t own_step, ptrdiff_t term_step, Vec* out,
+                     ptrdiff_t out_step) {
+  Vec total[N] = {};
+  size_t m = 0;
+  do {
+    const bool first = m == 0;
+    Accumulator sums[N];
+    for (int i = 0; i < N; ++i) sums[i] = Field::start();
+    for (const size_t end = std::min<size_t>(terms, m + Field::MAX_TERMS); m < end; ++m) {
+      const Vec a = shared[ptrdiff_t(m) * shared_step];
+      const Own* b = own + ptrdiff_t(m) * term_step;
+      for (int i = 0; i < N; ++i) Field::accumulate(sums[i], a, splat(b[i * own_step]));
+    }
+    for (int i = 0; i < N; ++i)
+      total[i] = first ? F.finish(sums[i]) : F.reduced(F.add(total[i], F.finish(sums[i])));
+  } while (m < terms);
+  for (int i = 0; i < N; ++i)
+    out[i * out_step] = ADD ? F.reduced(F.add(out[i * out_step], total[i])) : total[i];
+}
+
+// The same for i < count.
+template <bool ADD, class Own>
+inline void dots(const Field& F, size_t count, size_t terms, const Vec* shared, ptrdiff_t shared_step,
+                 const Own* own, ptrdiff_t own_step, ptrdiff_t term_step, Vec* out, ptrdiff_t out_step) {
+  ptrdiff_t i = 0;
+  for (; i + 4 <= ptrdiff_t(count); i += 4)
+    dot_tile<4, ADD>(F, terms, shared, shared_step, own + i * own_step, own_step, term_step,
+                     out + i * out_step, out_step);
+  if (count & 2) {
+    dot_tile<2, ADD>(F, terms, shared, shared_step, own + i * own_step, own_step, term_step,
+                     out + i * out_step, out_step);
+    i += 2;
+  }
+  if (count & 1)
+    dot_tile<1, ADD>(F, terms, shared, shared_step, own + i * own_step, own_step, term_step,
+                     out + i * out_step, out_step);
+}
+
+// c += a b. The rows of a are `stride` words apart; b and c have rows of `width` vectors.
+inline void add_product(const Field& F, const Word* a, size_t stride, size_t rows, size_t inner,
+                        const Vec* b, size_t width, Vec* c) {
+  for (size_t j = 0; j < width; ++j) dots<true>(F, rows, inner, b + j, width, a, stride, 1, c + j, width);
+}
+
+inline Matrix product(const Field& F, View a, View b, Poll& poll) {
+  const Vecs left = import_rows(F, a), right = import_rows(F, b);
+  const size_t stride = vectors_for(a.columns), width = vectors_for(b.columns);
+  Vecs c(a.rows * width);
+  for (size_t i = 0; i < a.rows; i += 32) {
+    poll();
+    add_product(F, words(left.data() + i * stride), stride * W, std::min<size_t>(32, a.rows - i),
+                a.columns, right.data(), width, c.data() + i * width);
+  }
+  return export_rows(F, c, a.rows, b.columns);
+}
+
+inline Matrix reduced_echelon_form(const Field& F, View a, Poll& poll) {
+  Vecs m = import_rows(F, a);
+  const size_t width = vectors_for(a.columns);
+  size_t rank = 0;
+  for (size_t j = 0; j < a.columns && rank < a.rows; ++j) {
+    poll();
+    size_t found = rank;
+    while (found < a.rows && words(&m[found * width])[j] == 0) ++found;
+    if (found == a.rows) continue;
+    Vec* pivot = &m[rank * width];
+    if (found != rank) std::swap_ranges(words(pivot), words(pivot + width), words(&m[found * width]));
+    const size_t first = j / W;
+    if (const u64 lead = F.out(words(pivot)[j]); lead != 1) {
+      const Vec scale = constant(F, F.inv(lead));
+      for (size_t k = first; k < width; ++k) pivot[k] = F.mul(pivot[k], scale);
+    }
+    for (size_t i = 0; i < a.rows; ++i)
+      if (const Word c = words(&m[i * width])[j]; c != 0 && i != rank)
+        add_multiple(F, words(&m[i * width + first]), F.in(F.neg(F.out(c))), words(pivot + first),
+                     (width - first) * W);
+    ++rank;
+  }
+  return export_rows(F, m, rank, a.columns);
+}
+
+// Finds the kernel of an n by n + 1 matrix in each lane, with one inversion.
+//
+// This is Crout's elimination without division: row and column j of the Schur complement are
+// stored times the product of all earlier pivots, which `weights_` accounts for.
+class KernelSolver {
+ public:
+  KernelSolver(const Field& field, size_t n)
+      : F(field), n_(n), weights_(n), left_(n + 1), upper_(n + 1), products_(n + 1) {}
+
+  // Destroys a. Sets x to the kernel vector whose last entry is the leading minor, and `unit` to
+  // its inverse. Returns the lanes in which no pivot vanished and `unit` was invertible.
+  unsigned solve(Vec* a, Vec* x, Vec& unit) {
+    const ptrdiff_t n = n_, stride = n + 1;
+    products_[0] = constant(F, 1);
+    for (ptrdiff_t j = 0; j < n; ++j) {
+      Vec *row = a + j * stride, *column = a + j;
+      for (ptrdiff_t m = 0; m < j; ++m) {
+        left_[m] = F.mul(weights_[m], row[m]);
+        upper_[m] = F.mul(weights_[m], column[m * stride]);
+      }
+      left_[j] = upper_[j] = products_[j];
+      dots<false>(F, stride - j, j + 1, left_.data(), 1, column, 1, stride, row + j, 1);
+      if (j + 1 < n)
+        dots<false>(F, n - j - 1, j + 1, upper_.data(), 1, row + stride, stride, 1, row + stride + j, stride);
+      products_[j + 1] = F.mul(products_[j], row[j]);
+      for (ptrdiff_t m = 0; m < j; ++m) weights_[m] = F.mul(weights_[m], row[j]);
+      weights_[j] = constant(F, F.p - 1);
+    }
+    const Vec both = inverse(F, F.mul(products_[n], unit));
+    Vec reciprocal = F.mul(both, unit);
+    unit = F.mul(both, products_[n]);
+    x[n] = products_[n];
+    for (ptrdiff_t j = n; j--;) {
+      weights_[j] = F.neg(F.mul(reciprocal, products_[j]));
+      reciprocal = F.mul(reciprocal, a[j * stride + j]);
+      x[n] = F.mul(x[n], reciprocal);
+    }
+    for (ptrdiff_t j = n; j--;) {
+      // The newest unknown comes last, so that the sum need not wait for it.
+      dots<false>(F, 1, n - j, x + n, -1, a + j * stride + n, 0, -1, x + j, 0);
+      x[j] = F.mul(x[j], weights_[j]);
+    }
+    return nonzero(both);
+  }
+
+ private:
+  const Field F;
+  const size_t n_;
+  Vecs weights_, left_, upper_, products_;
+};

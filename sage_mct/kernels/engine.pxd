@@ -1,0 +1,103 @@
+from libc.stdint cimport int64_t, uint64_t
+from libcpp cimport bool
+from libcpp.memory cimport shared_ptr
+from libcpp.string cimport string
+from libcpp.vector cimport vector
+
+from .poll cimport Poll, translate_exception
+
+ctypedef vector[uint64_t] Residues
+ctypedef const uint64_t* Pointer
+
+
+cdef extern from "dispatch.hpp" namespace "mct" nogil:
+    cdef cppclass Matrix:
+        size_t rows, columns
+        Residues data
+
+    cdef cppclass View:
+        const uint64_t* data
+        size_t rows, columns
+
+    cdef cppclass Filtration:
+        int nvars
+        int64_t step
+        vector[int64_t] offsets
+        vector[double] lower, upper
+        vector[vector[int64_t]] forms, domain, congruences, symmetries, order
+
+    cdef cppclass CProblem "mct::Problem":
+        Filtration filtration
+        int relations, actions, elements, scalars, parameters
+        void add_operator(const vector[vector[int]]&) except +translate_exception
+
+    cdef cppclass Product:
+        int op
+        vector[int] multiplier
+
+    cdef cppclass Row "mct::Trace::Row":
+        Product product
+
+    cdef cppclass CTrace "mct::Trace":
+        vector[Row] rows
+        vector[int] starts
+
+    cdef cppclass Columns:
+        int size()
+        int largest_exponent()
+
+    cdef cppclass CLearner "mct::Learner":
+        bool extend(size_t, size_t, Poll&) except +translate_exception
+        bool confine(Poll&) except +translate_exception
+        bool basis_is_free()
+        vector[vector[int]] basis() except +translate_exception
+        shared_ptr[CTrace] trace() except +translate_exception
+        const Columns& columns()
+
+    cdef cppclass CReplay "mct::Replay":
+        Matrix run(View, Poll&) except +translate_exception
+
+    cdef cppclass CEulerSystem "mct::EulerSystem":
+        int size
+        uint64_t q
+        Residues numerator, element
+        vector[Residues] factors
+        vector[int] multiplicities, element_poles
+
+    cdef cppclass Shape:
+        int order
+        size_t length
+        vector[int] wronskian
+
+    cdef cppclass Kernels:
+        string name() const
+        int prime_bits() const
+        shared_ptr[CLearner] learner(
+            shared_ptr[CProblem], uint64_t, const Residues&, const Residues&, uint64_t
+        ) except +translate_exception
+        shared_ptr[CReplay] replay(
+            shared_ptr[CTrace], uint64_t, const Residues&, bool, Poll&
+        ) except +translate_exception
+        Matrix eliminate(
+            const CEulerSystem&, uint64_t, const Shape&, uint64_t, Poll&
+        ) except +translate_exception
+        bool annihilates(
+            const CEulerSystem&, uint64_t, View, uint64_t, Poll&
+        ) except +translate_exception
+        Matrix interpolate(uint64_t, const Residues&, View, Poll&) except +translate_exception
+        Matrix interpolate_fractions(
+            uint64_t, const Residues&, View, size_t, uint64_t, Poll&
+        ) except +translate_exception
+        Matrix multiply(uint64_t, View, View, Poll&) except +translate_exception
+        Matrix echelon_form(uint64_t, View, Poll&) except +translate_exception
+        Matrix chinese_remainder(
+            const Residues&, const Residues&, const vector[Pointer]&, size_t,
+            const vector[int64_t]&, Poll&
+        ) except +translate_exception
+        double exercise(const string&, uint64_t, size_t, double) except +translate_exception
+
+    ctypedef const Kernels* KernelsPointer
+    vector[KernelsPointer] available_kernels()
+    Matrix c_reduce_integers "mct::reduce_integers"(
+        View, uint64_t, Poll&
+    ) except +translate_exception

@@ -1,0 +1,317 @@
+# distutils: language = c++
+# cython: language_level = 3
+"""The kernels of the modular engine. ``cpp/kernels.hpp`` documents each of them.
+
+Residues travel as arrays of ``uint64`` in ``[0, p)``. Every kernel releases the GIL.
+"""
+
+import os
+from contextlib import contextmanager
+
+import numpy
+
+from libc.string cimport memcpy
+
+from .poll cimport python_poll
+
+cdef vector[KernelsPointer] _kernels = available_kernels()
+_forced = os.environ.get("SAGE_MCT_KERNELS") or None
+
+
+def variants():
+    """The names of the kernel variants that this processor supports, fastest first."""
+    return [_kernels[i].name().decode() for i in range(_kernels.size())]
+
+
+@contextmanager
+def using(name):
+    """Run one variant, in all threads, for the primes that it can serve."""
+    global _forced
+    before, _forced = _forced, name
+    try:
+        yield
+    finally:
+        _forced = before
+
+
+cdef Kernels* _select(uint64_t p) except NULL:
+    cdef size_t i = 0
+    if p < 2 or p >> 62:
+        raise ValueError(f"the prime {p} is not between 2 and 2^62")
+    if _forced is not None:
+        if _forced not in variants():
+            raise ValueError(f"no kernel variant {_forced!r}; this processor has {variants()}")
+        i = variants().index(_forced)
+    while p >> _kernels[i].prime_bits():
+        i += 1
+    return <Kernels*>_kernels[i]
+
+
+cdef class _Input:
+    """Keeps a two-dimensional array alive while a kernel reads it."""
+
+    cdef const uint64_t[:, ::1] array
+    cdef View view
+
+    def __init__(self, data):
+        self.array = numpy.ascontiguousarray(data, dtype=numpy.uint64)
+        self.view.rows, self.view.columns = self.array.shape[0], self.array.shape[1]
+        self.view.data = &self.array[0, 0] if self.view.rows and self.view.columns else NULL
+
+
+cdef Residues _residues(data) except *:
+    cdef _Input given = _Input(numpy.asarray(data, dtype=numpy.uint64).reshape(1, -1))
+    cdef Residues result
+    result.resize(given.view.columns)
+    if given.view.columns:
+        memcpy(result.data(), given.view.data, 8 * given.view.columns)
+    return result
+
+
+cdef object _output(Matrix& matrix):
+    result = numpy.empty((matrix.rows, matrix.columns), dtype=numpy.uint64)
+    cdef uint64_t[:, ::1] target = result
+    if matrix.data.size():
+        memcpy(&target[0, 0], matrix.data.data(), 8 * matrix.data.size())
+    return result
+
+
+cdef class Problem:
+    """Relations, actions and elements, each a list of terms, with a filtration."""
+
+    cdef shared_ptr[CProblem] problem
+
+    def __init__(self, filtration, congruences, relations, actions, elements):
+        cdef CProblem* c = new CProblem()
+        self.problem.reset(c)
+        c.filtration.nvars, c.filtration.step = len(filtration.upper), filtration.step
+        c.filtration.forms, c.filtration.offsets = filtration.forms, filtration.offsets
+        c.filtration.lower, c.filtration.upper = filtration.lower, filtration.upper
+        c.filtration.domain, c.filtration.order = filtration.domain, filtration.order
+        c.filtration.congruences = congruences
+        c.filtration.symmetries = [[a for row in g for a in row] for g in filtration.symmetries]
+        c.relations, c.actions, c.elements = len(relations), len(actions), len(elements)
+        for terms in [*relations, *(row for action in actions for row in action), *elements]:
+            c.add_operator(terms)
+
+    cdef Residues scalars(self, given) except *:
+        if len(given) != self.problem.get().scalars:
+            raise ValueError("there must be one scalar for each term")
+        return _residues(given)
+
+    cdef int check_point(self, size_t length) except -1:
+        if length != <size_t>self.problem.get().parameters:
+            raise ValueError("a point must give the value of each parameter monomial")
+        return 0
+
+
+cdef class Learner:
+    """The echelon form of a problem at one prime and one point."""
+
+    cdef Problem problem
+    cdef shared_ptr[CLearner] learner
+
+    def __init__(self, Problem problem not None, uint64_t p, scalars, point, uint64_t seed):
+        problem.check_point(len(point))
+        self.problem = problem
+        self.learner = _select(p).learner(
+            problem.problem, p, problem.scalars(scalars), _residues(point), seed
+        )
+
+    def extend(self, size_t max_columns, size_t max_entries):
+        cdef Poll poll = python_poll()
+        with nogil:
+            fits = self.learner.get().extend(max_columns, max_entries, poll)
+        return fits
+
+    def confine(self):
+        cdef Poll poll = python_poll()
+        with nogil:
+            closes = self.learner.get().confine(poll)
+        return closes
+
+    def basis_is_free(self):
+        return self.learner.get().basis_is_free()
+
+    def basis(self):
+        """The confining monomials, as pairs of a component and exponents."""
+        cdef list monomials = self.learner.get().basis()
+        return tuple([(m[-1], tuple(m[:-1])) for m in monomials])
+
+    def columns(self):
+        return self.learner.get().columns().size()
+
+    def largest_exponent(self):
+        return self.learner.get().columns().largest_exponent()
+
+    def trace(self):
+        cdef Trace result = Trace.__new__(Trace)
+        result.problem = self.problem
+        with nogil:
+            result.trace = self.learner.get().trace()
+        return result
+
+
+cdef class Trace:
+    """The rows that a confinement depends on; :meth:`Learner.trace` makes it."""
+
+    cdef Problem problem
+    cdef shared_ptr[CTrace] trace
+
+    def rows(self):
+        """For each row, the number of its relation and the exponents of its multiplier."""
+        cdef CTrace* c = self.trace.get()
+        return [
+            (c.rows[i].product.op, tuple(c.rows[i].product.multiplier)[:-1])
+            for i in range(c.rows.size())
+        ]
+
+
+cdef class Replay:
+    """A trace modulo one prime."""
+
+    cdef Problem problem
+    cdef shared_ptr[CReplay] replay
+
+    def __init__(self, Trace trace not None, uint64_t p, scalars, bool cofactors=False):
+        cdef Kernels* kernels = _select(p)
+        cdef Residues values = trace.problem.scalars(scalars)
+        cdef Poll poll = python_poll()
+        self.problem = trace.problem
+        with nogil:
+            self.replay = kernels.replay(trace.trace, p, values, cofactors, poll)
+
+    def run(self, points):
+        cdef _Input at = _Input(points)
+        cdef Poll poll = python_poll()
+        cdef Matrix result
+        self.problem.check_point(at.view.columns)
+        with nogil:
+            result = self.replay.get().run(at.view, poll)
+        return _output(result)
+
+
+cdef class EulerSystem:
+    """A first-order system modulo a prime, ready for elimination."""
+
+    cdef CEulerSystem system
+    cdef uint64_t p
+
+    def __init__(self, p, q, numerator, factors, multiplicities, element, element_poles):
+        size = element.shape[1]
+        if not size or not len(element) or numerator.shape[1:] != (size, size):
+            raise ValueError("the matrix and the element must have one positive size")
+        if not len(factors) == len(multiplicities) == len(element_poles):
+            raise ValueError("each factor needs its multiplicities")
+        if any([len(f) < 2 or f[-1] != 1 or m < 1 for f, m in zip(factors, multiplicities)]):
+            raise ValueError("the factors must be monic and divide the denominator")
+        self.p, self.system.q, self.system.size = p, q, size
+        self.system.numerator, self.system.element = _residues(numerator), _residues(element)
+        self.system.factors, self.system.multiplicities = factors, multiplicities
+        self.system.element_poles = element_poles
+
+    def eliminate(self, uint64_t seed, int order=0, size_t length=0, wronskian=()):
+        cdef Kernels* kernels = _select(self.p)
+        cdef Poll poll = python_poll()
+        cdef Matrix result
+        cdef Shape shape
+        shape.order, shape.length = order, length
+        if <size_t>len(wronskian) == self.system.factors.size():
+            shape.wronskian = wronskian
+        with nogil:
+            result = kernels.eliminate(self.system, self.p, shape, seed, poll)
+        return _output(result)
+
+    def annihilates(self, relation, uint64_t seed):
+        cdef Kernels* kernels = _select(self.p)
+        cdef Poll poll = python_poll()
+        cdef _Input c = _Input(relation)
+        with nogil:
+            holds = kernels.annihilates(self.system, self.p, c.view, seed, poll)
+        return holds
+
+
+def interpolate(uint64_t p, nodes, values, spare=None, uint64_t seed=0):
+    """Polynomials through the columns of ``values``; given ``spare``, fractions."""
+    cdef Kernels* kernels = _select(p)
+    cdef Poll poll = python_poll()
+    cdef Residues at = _residues(nodes)
+    cdef _Input y = _Input(values)
+    cdef bint fractions = spare is not None
+    cdef size_t left_over = spare or 0
+    cdef Matrix result
+    if at.size() != y.view.rows or at.empty():
+        raise ValueError("there must be a row of values for each node")
+    with nogil:
+        if fractions:
+            result = kernels.interpolate_fractions(p, at, y.view, left_over, seed, poll)
+        else:
+            result = kernels.interpolate(p, at, y.view, poll)
+    return _output(result)
+
+
+def multiply(uint64_t p, left, right):
+    cdef Kernels* kernels = _select(p)
+    cdef Poll poll = python_poll()
+    cdef _Input a = _Input(left), b = _Input(right)
+    cdef Matrix result
+    if a.view.columns != b.view.rows:
+        raise ValueError("the sizes of the matrices do not match")
+    with nogil:
+        result = kernels.multiply(p, a.view, b.view, poll)
+    return _output(result)
+
+
+def echelon_form(uint64_t p, matrix):
+    cdef Kernels* kernels = _select(p)
+    cdef Poll poll = python_poll()
+    cdef _Input a = _Input(matrix)
+    cdef Matrix result
+    with nogil:
+        result = kernels.echelon_form(p, a.view, poll)
+    return _output(result)
+
+
+def chinese_remainder(primes, weights, images, limbs):
+    cdef Kernels* kernels = _select(max(primes))
+    cdef Poll poll = python_poll()
+    cdef Residues moduli = _residues(primes), factors = _residues(weights)
+    cdef const int64_t[::1] flat = limbs.ravel()
+    cdef vector[int64_t] table
+    cdef vector[Pointer] rows
+    cdef size_t count = images[0].size
+    cdef Matrix result
+    cdef _Input image
+    if max(primes) >> 46 or not len(primes) == len(weights) == len(images) == len(limbs) - 1:
+        raise ValueError("each prime, below 2^46, needs a weight, an image and limbs")
+    table.assign(&flat[0], &flat[0] + flat.shape[0])
+    inputs = [_Input(array.reshape(1, count)) for array in images]
+    for image in inputs:
+        rows.push_back(image.view.data)
+    with nogil:
+        result = kernels.chinese_remainder(moduli, factors, rows, count, table, poll)
+    return _output(result)
+
+
+def reduce_integers(words, uint64_t p):
+    cdef Poll poll = python_poll()
+    cdef _Input a = _Input(words)
+    cdef Matrix result
+    with nogil:
+        result = c_reduce_integers(a.view, p, poll)
+    return _output(result)[0]
+
+
+def unpack_integers(words):
+    """The Python integers whose two's complement words are the rows."""
+    cdef _Input a = _Input(words)
+    cdef const char* data = <const char*>a.view.data
+    cdef size_t i, size = 8 * a.view.columns
+    convert = int.from_bytes
+    return [
+        convert(data[i * size : (i + 1) * size], "little", signed=True) for i in range(a.view.rows)
+    ]
+
+
+def exercise(kernel, uint64_t p, size_t size, double count):
+    return _select(p).exercise(kernel.encode(), p, size, count)

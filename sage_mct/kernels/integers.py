@@ -1,0 +1,73 @@
+"""Arrays of large integers, in a form that the kernels read and write."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from . import engine
+from .primes import VECTOR_BITS
+
+
+@dataclass(frozen=True)
+class Integers:
+    """The last axis of ``words`` runs over the 64-bit words of a two's complement number."""
+
+    words: np.ndarray
+
+    @classmethod
+    def pack(cls, values: Sequence[int], *shape: int) -> Integers:
+        size = max((v.bit_length() for v in values), default=0) // 64 + 1
+        data = b"".join([v.to_bytes(8 * size, "little", signed=True) for v in values])
+        return cls(np.frombuffer(data, dtype=np.uint64).reshape(*(shape or (len(values),)), size))
+
+    def _flat(self) -> np.ndarray:
+        return self.words.reshape(-1, self.words.shape[-1])
+
+    def __mod__(self, p: int) -> np.ndarray:
+        return engine.reduce_integers(self._flat(), p).reshape(self.words.shape[:-1])
+
+    def unpack(self) -> list[int]:
+        """All the integers, in one list."""
+        return engine.unpack_integers(self._flat())
+
+    def first_longer_than(self, bits: int) -> int | None:
+        """One of the integers that do not fit ``bits`` bits and a sign, if there is any."""
+        words = self._flat().view(np.int64)
+        index, shift = divmod(max(bits, 0), 64)
+        signs = words[:, -1] >> 63
+        longer = (words[:, index] >> shift) != signs
+        longer |= (words[:, index + 1 :] != signs[:, None]).any(axis=1)
+        return Integers(self._flat()[longer.argmax()]).unpack()[0] if longer.any() else None
+
+
+def _centred_limbs(values: Sequence[int], count: int) -> np.ndarray:
+    """The digits of non-negative integers in base 2^VECTOR_BITS, centred on zero."""
+    half = 1 << (VECTOR_BITS - 1)
+    bias = half * ((1 << VECTOR_BITS * count) - 1) // (2 * half - 1)
+    size = VECTOR_BITS * count // 8 + 1
+    places = 1 << np.arange(VECTOR_BITS, dtype=np.int64)
+    limbs = np.empty((len(values), count), dtype=np.int64)
+    for row, value in zip(limbs, values):
+        data = np.frombuffer((value + bias).to_bytes(size, "little"), dtype=np.uint8)
+        bits = np.unpackbits(data, bitorder="little")[: VECTOR_BITS * count]
+        row[:] = bits.reshape(count, VECTOR_BITS) @ places - half
+    return limbs
+
+
+class Remainders:
+    """Chinese remaindering of whole arrays, each image first multiplied by the scale of its prime."""
+
+    def __init__(self, primes: Sequence[int], scales: Sequence[int]) -> None:
+        self.primes = list(primes)
+        self.modulus = math.prod(primes)
+        cofactors = [self.modulus // p for p in primes]
+        self._weights = [s * pow(c % p, -1, p) % p for p, s, c in zip(primes, scales, cofactors)]
+        self._limbs = _centred_limbs([*cofactors, self.modulus], len(primes) + 1)
+
+    def __call__(self, images: Sequence[np.ndarray]) -> Integers:
+        words = engine.chinese_remainder(self.primes, self._weights, images, self._limbs)
+        return Integers(words.reshape(*images[0].shape, -1))
