@@ -14,12 +14,18 @@ __version__ = "0.1.0"
 # Names load on first use, so that `sage-mct --help` and cluster workers need not start Sage.
 _HOMES = {
     "DModule": "dmodules",
+    "DModules": "dmodules",
     "LimitError": "_limits",
+    "ODE": "operators",
+    "Recurrence": "operators",
     "RegularGraphs": "graphs",
     "WeylAlgebra": "weyl",
     "constant_term_ode": "integrands",
     "diagonal_ode": "integrands",
     "limits": "_limits",
+    "load_operator": "operators",
+    "parse_operator": "operators",
+    "save_operator": "operators",
     "scalar_product_ode": "graphs",
     "telescoper": "integrands",
 }

@@ -53,7 +53,9 @@ class Limits:
 
     def __setattr__(self, name: str, value: int) -> None:
         if name not in self.__dataclass_fields__:
-            raise AttributeError(f"there is no limit {name!r}; see {list(self.__dataclass_fields__)}")
+            raise AttributeError(
+                f"there is no limit {name!r}; see {list(self.__dataclass_fields__)}"
+            )
         if not hasattr(value, "__index__") or value < 1:
             raise ValueError(f"the limit {name} must be a positive integer, not {value!r}")
         super().__setattr__(name, int(value))

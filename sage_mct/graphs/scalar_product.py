@@ -1,0 +1,178 @@
+"""The scalar product of exp(f) and exp(t g) as an integral (section 6.1 of the paper)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from math import prod
+from typing import Any
+
+from sage.all import ZZ, PolynomialRing, parent
+from sage.structure.element import get_coercion_model
+
+from .. import modular
+from .._limits import limits
+from .._options import Options
+from ..dmodules import DModule
+from ..kernels.interrupt import check
+from ..weyl import WeylAlgebra
+from ..weyl.product import Terms, add_multiple, multiply
+from ..weyl.towers import indeterminates, is_polynomial_ring, polynomial_terms
+
+Exponents = tuple[int, ...]
+
+
+class ScalarProduct:
+    """With ``u_j = df/dp_j - d_j`` and ``G(X) = g(X_1, 2 X_2, ...)``, the relations are
+    ``p_i - t dG/dX_i(u)`` and ``d/dt`` acts by ``G(u)``. The module is holonomic by theorem.
+
+    The integral of a monomial ``m`` is the scalar product of ``m exp(f)`` and ``exp(t g)``.
+    """
+
+    def __init__(self, f: Any, g: Any, filtration: modular.Filtration | None = None) -> None:
+        self.f, self.g, self.filtration = f, g, filtration
+        self.ring = f.parent()
+        self.k = self.ring.ngens()
+        self.t = PolynomialRing(self.ring.base_ring().fraction_field(), "t").gen()
+        self._powers = {(0,) * self.k: {(0,) * (2 * self.k): self.t.base_ring().one()}}
+
+    @cached_property
+    def _u(self) -> list[dict[Exponents, Any]]:
+        k, field, result = self.k, self.t.base_ring(), []
+        for j, p in enumerate(self.ring.gens()):
+            u = {(*e, *[0] * k): field(c) for e, c in polynomial_terms(self.f.derivative(p))}
+            result.append({**u, tuple(int(i == k + j) for i in range(2 * k)): -field.one()})
+        return result
+
+    def _power(self, e: Exponents) -> dict[Exponents, Any]:
+        """The ``u_j`` commute, so each monomial in them is one product away from a known one."""
+        reached = [0] * self.k
+        for j in reversed(range(self.k)):
+            for _ in range(e[j]):
+                before = self._powers[tuple(reached)]
+                reached[j] += 1
+                if tuple(reached) not in self._powers:
+                    check()
+                    limits.require("terms", len(before), "the number of terms in g(u)")
+                    self._powers[tuple(reached)] = multiply(before, self._u[j])
+        return self._powers[e]
+
+    def _at_u(self, h: Any) -> dict[Exponents, Any]:
+        """``h(u_1, 2 u_2, ...)``."""
+        total: dict[Exponents, Any] = {}
+        for e, c in polynomial_terms(h):
+            limits.require("exponent", max(e), "an exponent in g")
+            scale = c * prod((j + 1) ** a for j, a in enumerate(e))
+            add_multiple(total, self.t.base_ring()(scale), self._power(e))
+        return total
+
+    @cached_property
+    def _action(self) -> dict[Exponents, Any]:
+        return self._at_u(self.g)
+
+    @cached_property
+    def presentation(self) -> modular.Presentation:
+        k, t, ring = self.k, self.t, self.t.parent()
+        relations: list[Terms] = []
+        for i, p in enumerate(self.ring.gens()):
+            slope = self._at_u(-(i + 1) * self.g.derivative(p))
+            relation = {(0, e): t * c for e, c in slope.items()}
+            add_multiple(relation, ring.one(), {(0, tuple(int(j == i) for j in range(2 * k))): 1})
+            relations.append(relation)
+        action = {(0, e): ring(c) for e, c in self._action.items()}
+        field = ring.fraction_field()
+        return modular.Presentation(
+            field, k, 1, relations, {field(t): [action]}, (), self.filtration
+        )
+
+    @property
+    def one(self) -> Terms:
+        return {(0, (0,) * (2 * self.k)): self.t.parent().one()}
+
+    @cached_property
+    def module(self) -> Any:
+        field = self.presentation.field
+        W = WeylAlgebra(field, self.ring.variable_names())
+
+        def element(terms: Terms) -> Any:
+            return W._from_terms({key: field(c) for key, c in terms.items()})
+
+        derivation = {t: element(rows[0]) for t, rows in self.presentation.actions.items()}
+        relations = list(map(element, self.presentation.relations))
+        return DModule._trusted(W, relations, 1, derivation, filtration=self.filtration)
+
+    def ode(self, given: dict[str, Any]) -> Any:
+        options = Options.parse(given)
+        with options.time_limit():
+            small = 0 < self.ring.characteristic() < 2**24
+            if options.algorithm == "direct" or small or not modular.supports(self.ring):
+                return self.module.telescoper(**given)
+            return options.deliver(modular.telescoper(self.presentation, self.one, options))
+
+    def taylor_coefficients(self, monomials: Sequence[Exponents], count: int) -> list[list[Any]]:
+        """The first coefficients of the monomials' integrals: the values at 0 of ``m G(u)^n/n!``."""
+        k = self.k
+        # The linear form "value at 0", carried through G(u) once for each order.
+        power, rows = {(0,) * k: self.t.base_ring().one()}, []
+        for n in range(count):
+            if n:
+                previous, power = power, {}
+                for m, value in previous.items():
+                    check()
+                    add_multiple(power, value / n, self._transposed(m))
+            rows.append([power.get(m, 0) for m in monomials])
+        return rows
+
+    def _transposed(self, m: Exponents) -> dict[Exponents, Any]:
+        """For each monomial ``s``, the coefficient of ``x^m`` in ``s G(u)``."""
+        k = self.k
+        column: dict[Exponents, Any] = {}
+        for e, c in self._action.items():
+            source = tuple(m[i] + e[k + i] - e[i] for i in range(k))
+            if min(source) >= 0:
+                factor = prod(-m[i] - j - 1 for i in range(k) for j in range(e[k + i]))
+                column[source] = column.get(source, 0) + c * factor
+        return column
+
+
+def scalar_product_ode(f: Any, g: Any, **options: Any) -> Any:
+    r"""
+    The ODE in `t` of the scalar product `\langle e^f, e^{tg} \rangle` of symmetric functions.
+
+    INPUT:
+
+    - ``f``, ``g`` -- polynomials in one ring, whose `i`-th generator is the power sum `p_i`
+    - ``options`` -- see :doc:`/options`
+
+    EXAMPLES:
+
+    Perfect matchings have the exponential generating function `e^{t^2/2}`::
+
+        sage: from sage_mct import scalar_product_ode
+        sage: R.<p1> = QQ[]
+        sage: scalar_product_ode(p1^2/2, p1)
+        Dt - t
+
+    Other generators of the base ring are constants::
+
+        sage: a = QQ["a"].gen()
+        sage: R.<p1,p2> = a.parent()[]
+        sage: scalar_product_ode(a*p1^2, p1 + p2)
+        Dt - 2*a*t
+    """
+    try:
+        ring = get_coercion_model().common_parent(parent(f), parent(g), ZZ)
+    except TypeError:
+        ring = None
+    if not is_polynomial_ring(ring):
+        raise TypeError(
+            "f and g must be polynomials in one ring, whose i-th generator is p_i; "
+            f"they are in {parent(f)} and {parent(g)}"
+        )
+    base = ring.base_ring()
+    if not base.is_exact() or not base.is_integral_domain():
+        raise ValueError(f"the coefficients of f and g must lie in an exact field, not in {base}")
+    if "t" in indeterminates(ring):
+        raise ValueError("f and g must not involve t, which is the variable of the ODE")
+    limits.require("exponent", ring(f).degree(), "the degree of f")
+    return ScalarProduct(ring(f), ring(g)).ode(options)

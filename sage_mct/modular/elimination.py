@@ -1,0 +1,133 @@
+"""Stage 2: from a first-order system to its scalar ODE, prime by prime."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from contextlib import closing
+from typing import Any, Callable
+
+import numpy as np
+from sage.all import QQ, ZZ, PolynomialRing
+
+from ..kernels.euler import EulerForm, Shape
+from ..kernels.integers import Integers
+from ..kernels.interrupt import check
+from ..kernels.primes import VECTOR_BITS, descending_primes, random_primes
+from .checkpoint import Checkpoint, fingerprint
+from .jobs import Jobs
+from .lifting import Image, lift
+from .presentation import Unsuitable
+
+_log = logging.getLogger(__name__)
+#: A rough rule, for the progress bar alone: bits of a coefficient for each unit of the degree.
+BITS_A_DEGREE = 1.2
+
+
+def _tagged(matrix: np.ndarray) -> Image:
+    """An unlucky prime lowers the order, or the degree of the leading coefficient or of another."""
+    return Image((len(matrix), int(np.flatnonzero(matrix[-1])[-1]), matrix.shape[1]), matrix)
+
+
+def _checkpoint(form: EulerForm, jobs: Jobs) -> Checkpoint:
+    folder, problem = jobs.options.checkpoint, ""
+    if folder is not None:
+        numbers = Integers.pack([form.content, *(c for f in form.factors for c in f)])
+        arrays = (a.words for a in (form.numerator, form.element, numbers))
+        sizes = [len(f) for f in form.factors]
+        problem = fingerprint(form.q, sizes, form.multiplicities, form.element_poles, *arrays)
+    return Checkpoint(folder, "operator", problem)
+
+
+def _images(form: EulerForm, jobs: Jobs) -> Generator[tuple[int, Image], None, None]:
+    """Images from the checkpoint, then from the workers, who learn the shape of the best so far."""
+    checkpoint = _checkpoint(form, jobs)
+    best: tuple[int, ...] = ()
+    shape, stored = Shape(), set()
+
+    def noted(p: int, image: Image) -> tuple[int, Image]:
+        nonlocal best, shape
+        if image.tag > best:
+            best, shape = image.tag, form.shape(p, image.matrix)
+            jobs.progress.expect(int(BITS_A_DEGREE * form.q * shape.length / VECTOR_BITS) + 2)
+            _log.info("modulo %d: %s in t^%d", p, shape, form.q)
+        return p, image
+
+    def tasks() -> Iterator[tuple[Any, ...]]:
+        return ((form, p, shape, jobs.seed()) for p in descending_primes() if p not in stored)
+
+    for p in checkpoint.primes():
+        check()
+        if (image := checkpoint.load(p)) is not None:
+            stored.add(p)
+            yield noted(p, image)
+    with closing(jobs.stream(EulerForm.image, tasks())) as results:
+        for (_, p, _, _), matrix in results:
+            if matrix is not None:
+                checkpoint.save(p, _tagged(matrix))
+                yield noted(p, _tagged(matrix))
+
+
+def _in_t(rows: Iterable[Sequence[int]], q: int, ring: Any) -> list[Any]:
+    """The coefficients of the ``(d/dt)^i``, from those of the ``t^i (d/dt)^i`` in ``s = t^q``."""
+    coefficients = []
+    for i, row in enumerate(rows):
+        check()
+        spread = [0] * (i + q * len(row))
+        spread[i::q] = row
+        coefficients.append(ring(spread))
+    common = min(c.valuation() for c in coefficients if c)
+    for i, c in enumerate(coefficients):
+        coefficients[i] = c >> common
+    return coefficients
+
+
+def over_the_rationals(form: EulerForm, name: str, jobs: Jobs) -> list[Any]:
+    """The normalised coefficients of the ODE."""
+    jobs.progress.stage("scalar ODE")
+
+    def confirm(_: Sequence[int], reduced: Callable[[int], np.ndarray]) -> bool:
+        p, system = next((p, s) for p in random_primes(jobs.random) if (s := form.modulo(p)))
+        relation = reduced(p)
+        return bool(relation[-1].any() and system.annihilates(relation, jobs.seed()))
+
+    with closing(_images(form, jobs)) as images:
+        _, blocks = lift(images, confirm, jobs)
+    jobs.progress.stage("building the operator", "coefficients")
+
+    def rows() -> Iterator[list[int]]:
+        while blocks:  # Each block is freed once it is read: there may be gigabytes.
+            for words in blocks.pop(0).words:
+                jobs.progress.advance()
+                yield Integers(words).unpack()
+
+    coefficients = _in_t(rows(), form.q, PolynomialRing(ZZ, name))
+    content = coefficients[-1].leading_coefficient()
+    for c in coefficients:
+        check()
+        if abs(content) != 1:
+            content = content.sign() * abs(content.gcd(c.content()))
+    ring = PolynomialRing(QQ, name)
+    for i, c in enumerate(coefficients):
+        check()
+        coefficients[i] = ring(c if content == 1 else c // content)
+    return coefficients
+
+
+def modulo(form: EulerForm, ring: Any, reduced_from_rationals: bool, jobs: Jobs) -> list[Any]:
+    """The coefficients of the ODE in ``ring``, which is GF(p)[t]."""
+    jobs.progress.stage("scalar ODE")
+    p, checkpoint = int(ring.characteristic()), _checkpoint(form, jobs)
+    image = checkpoint.load(p)
+    if image is None:
+        if form.modulo(p) is None:
+            raise ValueError(f"the prime {p} is too small or unlucky: it divides a denominator")
+        ((_, matrix),) = jobs.stream(EulerForm.image, [(form, p, Shape(), jobs.seed())])
+        if matrix is None:
+            raise Unsuitable(f"the prime {p} is too small: it has too few points for this degree")
+        checkpoint.save(p, image := _tagged(matrix))
+    if reduced_from_rationals and len(image.matrix) <= form.element.words.shape[1]:
+        generic = form.image(next(random_primes(jobs.random)), Shape(), jobs.seed())
+        if generic is None or len(generic) > len(image.matrix):
+            raise ValueError(f"the prime {p} is too small or unlucky: the order drops modulo it")
+    return _in_t(image.matrix.tolist(), form.q, ring)

@@ -1,0 +1,126 @@
+"""Running kernels on threads or on the user's executor, so that the caller can always stop them."""
+
+from __future__ import annotations
+
+import contextvars
+import queue
+import random
+import signal
+import threading
+import warnings
+from collections.abc import Generator, Iterable
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
+from contextlib import suppress
+from typing import Any, Callable, TypeVar
+
+from .._options import Options
+from ..kernels.interrupt import check, stop_when
+from .progress import Progress
+
+T = TypeVar("T")
+
+
+def _block_signals() -> None:
+    # cysignals jumps out of Sage code from its handlers, which must run in the main thread.
+    if hasattr(signal, "pthread_sigmask"):
+        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGALRM, signal.SIGHUP})
+
+
+def _capacity(executor: Any, default: int) -> int:
+    if hasattr(executor, "nthreads"):
+        return max(default, sum(executor.nthreads().values()))
+    return int(getattr(executor, "_max_workers", default))
+
+
+class Jobs:
+    """The threads, random numbers and progress bar of one call. Tasks must not use Sage."""
+
+    def __init__(self, options: Options) -> None:
+        self.options = options
+        self.random = random.Random(options.seed)
+        self.progress = Progress(options.progress)
+        self._executor = options.executor
+        self._threads = ThreadPoolExecutor(options.threads, "sage_mct", _block_signals)
+
+    def __enter__(self) -> Jobs:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._threads.shutdown(cancel_futures=True)
+        self.progress.close()
+
+    def seed(self) -> int:
+        return self.random.getrandbits(63)
+
+    def map(self, function: Callable[..., T], items: Iterable[Any]) -> list[T]:
+        """The results in order, computed on our threads."""
+        tasks = [(item,) for item in items]
+        if len(tasks) == 1:
+            return [function(*tasks[0])]
+        results = {id(task): result for task, result in self.stream(function, tasks, local=True)}
+        return [results[id(task)] for task in tasks]
+
+    def stream(
+        self, function: Callable[..., T], tasks: Iterable[tuple[Any, ...]], local: bool = False
+    ) -> Generator[tuple[tuple[Any, ...], T], None, None]:
+        """Pairs of arguments and results, as they finish. Closing the stream stops the rest."""
+        stop, remaining = threading.Event(), iter(tasks)
+        finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        running: dict[int, tuple[Any, tuple[Any, ...], Any]] = {}
+
+        def submit(task: tuple[Any, ...], executor: Any) -> None:
+            if isinstance(executor, ThreadPoolExecutor):
+                context = contextvars.copy_context()
+                context.run(stop_when, stop)
+                future = executor.submit(context.run, function, *task)
+            else:
+                try:
+                    future = executor.submit(function, *task)
+                except Exception as error:
+                    self._give_up_executor(error)
+                    return submit(task, self._threads)
+            running[id(future)] = future, task, executor
+            future.add_done_callback(lambda _, key=id(future): finished.put(key))
+
+        def refill() -> None:
+            executor = self._threads if local or self._executor is None else self._executor
+            for _ in range(_capacity(executor, self.options.threads) - len(running)):
+                if (task := next(remaining, None)) is not None:
+                    submit(task, executor)
+
+        try:
+            refill()
+            while running:
+                future, task, executor = running.pop(self._next(finished))
+                try:
+                    result = future.result()
+                except (Exception, CancelledError) as error:
+                    if isinstance(executor, ThreadPoolExecutor):
+                        raise
+                    warnings.warn(
+                        f"the executor lost a task ({error!r}); doing it here", stacklevel=2
+                    )
+                    submit(task, self._threads)
+                    continue
+                yield task, result
+                refill()
+        finally:
+            stop.set()
+            ours: list[Future[Any]] = []
+            for future, _, executor in running.values():
+                with suppress(Exception):
+                    if not future.cancel() and isinstance(executor, ThreadPoolExecutor):
+                        ours.append(future)
+            wait(ours)
+
+    def _next(self, finished: queue.SimpleQueue[Any]) -> Any:
+        while True:
+            check()
+            self.progress.refresh()
+            with suppress(queue.Empty):
+                return finished.get(timeout=0.05)
+
+    def _give_up_executor(self, error: Exception) -> None:
+        if self._executor is not None:
+            warnings.warn(f"the executor takes no tasks ({error!r}); using threads", stacklevel=2)
+        self._executor = None

@@ -1,0 +1,97 @@
+"""Deterministic checks by Sage's exact arithmetic. They share no code with the kernels."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache
+from math import prod
+from typing import Any
+
+from ..kernels.interrupt import check
+from ..operators import FirstOrderSystem, Fractions, Operator
+from ..operators._elimination import _step
+from ..weyl.product import Terms
+from .filtration import Form
+from .jobs import Jobs
+from .reconstruction import Reductions
+
+
+def _orbit(m: Form, symmetries: Sequence[Sequence[Form]]) -> set[Form]:
+    orbit, pending = {m}, [m]
+    while pending:
+        check()
+        point = pending.pop()
+        images = {tuple(sum(a * e for a, e in zip(row, point)) for row in g) for g in symmetries}
+        pending += images - orbit
+        orbit |= images
+    return orbit
+
+
+def prove_reductions(result: Reductions, jobs: Jobs) -> None:
+    """Check that each target is its reduced form plus the cofactors times the rows."""
+    encoding, basis = result.confinement.encoding, result.confinement.basis
+    ring, n = result.denominator.parent(), encoding.presentation.nvars
+    relations, actions, elements = encoding.parts(encoding.operators)
+    leaders: dict[Form, Form] = {}
+
+    def leader(m: Form) -> Form:
+        if m not in leaders:
+            orbit = _orbit(m, encoding.filtration.symmetries)
+            leaders.update(dict.fromkeys(orbit, max(orbit)))
+        return leaders[m]
+
+    def times(m: Form, operator: Terms) -> Terms:
+        """``x^m`` times the operator, modulo derivatives."""
+        image: Terms = {}
+        for (k, e), c in operator.items():
+            factor = prod(j - m[i] - e[i] for i in range(n) for j in range(e[n + i]))
+            if factor:
+                key = k, leader(tuple(m[i] + e[i] - e[n + i] for i in range(n)))
+                image[key] = image.get(key, 0) + ring(c) * factor
+        return image
+
+    targets = [times((0,) * n, element) for element in elements]
+    targets += [times(m, action[k]) for action in actions for k, m in basis]
+    spanning = [{(k, leader(m)): ring.one()} for k, m in basis]
+    spanning += [times(m, relations[j]) for j, m in result.confinement.trace.rows()]
+    jobs.progress.expect(len(targets) + 1)
+    for i, target in enumerate(targets):
+        rest = {key: c * result.denominator for key, c in target.items()}
+        for factor, row in zip(result.numerators[i * len(spanning) :], spanning):
+            check()
+            for key, c in row.items() if factor else ():
+                rest[key] = rest.get(key, 0) - factor * c
+        if any(rest.values()):
+            raise ArithmeticError(
+                "the first-order system failed its proof; please report this input"
+            )
+        jobs.progress.advance()
+
+
+def annihilates(operator: Operator, system: FirstOrderSystem, jobs: Jobs) -> bool:
+    """Whether the operator takes the system's integral to zero, identically."""
+    domain = system._domain
+    places = [domain.variables.index(name) for name in operator._domain.variables]
+
+    @cache
+    def derivative(orders: Form) -> Fractions:
+        if not any(orders):
+            return system._coordinates
+        i = next(i for i, order in enumerate(orders) if order)
+        before = derivative((*orders[:i], orders[i] - 1, *orders[i + 1 :]))
+        return _step(domain, places[i], system._matrices[places[i]], before)
+
+    jobs.progress.stage("checking the operator", "coefficients")
+    jobs.progress.expect(len(operator._terms) + 1)
+    total, common = [domain.ring.zero()] * len(system.basis), domain.ring.one()
+    for orders, c in sorted(operator._terms.items()):
+        numerators, denominator = derivative(orders)
+        shared = domain.gcd(common, denominator)
+        ours, theirs = domain.quotient(denominator, shared), domain.quotient(common, shared)
+        coefficient = domain.fraction(c)[0] * theirs
+        for j, g in enumerate(numerators):
+            check()
+            total[j] = total[j] * ours + coefficient * g
+        common *= ours
+        jobs.progress.advance()
+    return not any(total)

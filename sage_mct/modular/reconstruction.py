@@ -1,0 +1,196 @@
+"""Stage 1: the reduced forms of the elements and of the images of the basis, over the field."""
+
+from __future__ import annotations
+
+import logging
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import astuple, dataclass
+from typing import Any, Callable
+
+import numpy as np
+from sage.all import GF, QQ, ZZ, PolynomialRing
+
+from ..kernels import engine
+from ..kernels.interrupt import check
+from ..kernels.primes import descending_primes
+from .checkpoint import Checkpoint, fingerprint
+from .encoding import Encoding, monomial_values
+from .interpolation import BATCH, Interpolator, Point, Support, Unlucky
+from .jobs import Jobs
+from .lifting import Image, lift
+from .presentation import Unsuitable
+from .tracer import Confinement, random_specialisation, vote
+
+_log = logging.getLogger(__name__)
+#: After this many failures in a row the trace is to blame, not the prime or the points.
+ATTEMPTS = 3
+
+
+@dataclass(frozen=True)
+class Reductions:
+    """For each target in turn, its coordinates on the basis and then any cofactors of the rows."""
+
+    confinement: Confinement
+    numerators: list[Any]
+    denominator: Any
+
+
+class _BlackBox:
+    """The trace replayed modulo a prime, with a root for the generator of the number field."""
+
+    def __init__(self, confinement: Confinement, p: int, cofactors: bool, jobs: Jobs) -> None:
+        self.encoding, self.p, self.jobs = confinement.encoding, p, jobs
+        self.replay = engine.Replay(confinement.trace, p, self.encoding.scalars % p, cofactors)
+        self.root, self.is_slow = 1, True
+
+    def __call__(self, points: Sequence[Point]) -> np.ndarray:
+        values = monomial_values([[*x, self.root] for x in points], self.encoding.monomials, self.p)
+        if not self.is_slow:
+            return self.replay.run(values)
+        start, batches = time.perf_counter(), -(-len(points) // BATCH)
+        step = -(-batches // self.jobs.options.threads) * BATCH
+        chunks = [values[i : i + step] for i in range(0, len(points), step)]
+        result = np.vstack(self.jobs.map(self.replay.run, chunks))
+        self.is_slow = time.perf_counter() - start > 1e-3
+        return result
+
+
+class Reconstruction:
+    """Evaluation, interpolation and lifting along one trace (the outer loops of Algorithm 5)."""
+
+    def __init__(self, confinement: Confinement, cofactors: bool, jobs: Jobs) -> None:
+        self.confinement, self.cofactors, self.jobs = confinement, cofactors, jobs
+        self.encoding = encoding = confinement.encoding
+        self.nvars, self._points = len(encoding.active), 0
+        polynomial = encoding.numbers.polynomial
+        problem = [encoding.rows, encoding.scalars.words, encoding.monomials, str(polynomial)]
+        problem += [astuple(encoding.filtration), confinement.basis]
+        problem += [len(encoding.presentation.relations), len(encoding.elements)]
+        problem += [confinement.trace.rows() if cofactors else None]
+        folder = jobs.options.checkpoint
+        self.checkpoint = Checkpoint(folder, "system", fingerprint(*problem) if folder else "")
+
+    def modulo(self, p: int) -> Reductions:
+        """The result over GF(p), for a field whose numbers are rational or residues."""
+        for _ in range(ATTEMPTS):
+            image = self._image(p)
+            if image is not None and self._holds(image.tag, image.matrix, p):
+                return self._polynomials(image.tag, image.matrix.tolist(), GF((p, 1)))
+        raise Unlucky
+
+    def lifted(self) -> Reductions:
+        tag, blocks = lift(self._images(), self._confirm, self.jobs)
+        width, rows = blocks[0].words.shape[1], []
+        for block in blocks:
+            check()
+            values = block.unpack()
+            rows += [values[i : i + width] for i in range(0, len(values), width)]
+        return self._polynomials(tag, rows, self.encoding.domain.ground)
+
+    def _images(self) -> Iterator[tuple[int, Image]]:
+        failures = 0
+        for p in filter(self.encoding.numbers.roots, descending_primes()):
+            image = self.checkpoint.load(p)
+            if image is None and (image := self._image(p)) is not None:
+                self.checkpoint.save(p, image)
+            if image is not None:
+                failures = 0
+                yield p, image
+            # The input can be made to vanish at any fixed primes: ask a random one.
+            elif (failures := failures + 1) % ATTEMPTS == 0 and not self._trace_works():
+                raise Unlucky
+
+    def _trace_works(self) -> bool:
+        p, point = random_specialisation(self.encoding, self.jobs)
+        box = _BlackBox(self.confinement, p, False, self.jobs)
+        box.root = point.pop()
+        return bool(box([point])[0, -1])
+
+    def _image(self, p: int) -> Image | None:
+        """The coefficients on each power of the field's generator, the highest power first."""
+        box, found = _BlackBox(self.confinement, p, self.cofactors, self.jobs), []
+        roots = self.encoding.numbers.roots(p)
+        for box.root in roots:  # noqa: B020
+            interpolator = Interpolator(box, self.nvars, p, self.jobs.random, self._points)
+            try:
+                found.append(interpolator.fractions())
+            except Unlucky:
+                _log.info("the trace fails modulo %d", p)
+                return None
+            self._points = interpolator.points
+        support, matrix = found[0]
+        if any(other != support for other, _ in found):
+            return None
+        if len(roots) > 1:
+            powers = engine.interpolate(p, roots, [m.ravel() for _, m in found]).T
+            padding = np.zeros((len(roots) - len(powers), matrix.size), dtype=np.uint64)
+            matrix = np.vstack([padding, powers[::-1]]).reshape(-1, len(support))
+        leading = support[int(np.flatnonzero(matrix[-1])[-1])]
+        return Image((*leading, len(support), *(e for m in support for e in m)), matrix)
+
+    def _support(self, tag: Sequence[int]) -> Support:
+        n = self.nvars
+        return [tuple(tag[i : i + n]) for i in range(n + 1, len(tag), n)]
+
+    def _confirm(self, tag: Sequence[int], reduced: Callable[[int], np.ndarray]) -> bool:
+        p, _ = random_specialisation(self.encoding, self.jobs)
+        return self._holds(tag, reduced(p), p)
+
+    def _holds(self, tag: Sequence[int], matrix: np.ndarray, p: int) -> bool:
+        """Compare with the replay at fresh points."""
+        box = _BlackBox(self.confinement, p, self.cofactors, self.jobs)
+        roots, rng = self.encoding.numbers.roots(p), self.jobs.random
+        box.root = rng.choice(roots)
+        powers = [[pow(box.root, k, p) for k in reversed(range(len(roots)))]]
+        matrix = engine.multiply(p, powers, matrix.reshape(len(roots), -1)).reshape(
+            -1, matrix.shape[1]
+        )
+        count = BATCH if p >> 24 else 4 * BATCH
+        points = [[rng.randrange(1, p) for _ in range(self.nvars)] for _ in range(count)]
+        predicted = engine.multiply(p, matrix, monomial_values(points, self._support(tag), p).T).T
+        pairs = [(a, b) for a, b in zip(predicted, box(points)) if a[-1] and b[-1]]
+        return 2 * len(pairs) >= count and all(
+            np.array_equal(a, engine.multiply(p, [a[-1:]], [b])[0]) for a, b in pairs
+        )
+
+    def _polynomials(self, tag: Sequence[int], rows: list[list[int]], ground: Any) -> Reductions:
+        numbers, names = self.encoding.numbers, self.encoding.domain.names
+        ring = PolynomialRing(ground, names)
+        if numbers.degree > 1:
+            count = len(rows) // numbers.degree
+            rows = [[numbers.number(c[::-1]) for c in zip(*rows[i::count])] for i in range(count)]
+        exponents = []
+        for monomial in self._support(tag):
+            given = dict(zip(self.encoding.active, monomial))
+            exponents.append(tuple(given.get(i, 0) for i in range(len(names))))
+        integers = PolynomialRing(ZZ, names)
+        polynomials = []
+        for row in rows:
+            check()
+            if len(names) > 1:
+                polynomials.append(ring({m: ground(c) for m, c in zip(exponents, row) if c}))
+            else:
+                polynomials.append(ring(integers(row) if ground is QQ else row))
+        return Reductions(self.confinement, polynomials[:-1], polynomials[-1])
+
+
+def reductions(
+    encoding: Encoding, jobs: Jobs, cofactors: bool = False, prime: int | None = None
+) -> Reductions:
+    """Learn a trace and reconstruct along it, modulo ``prime`` if that is given and serves."""
+    characteristic = encoding.numbers.characteristic
+    for _ in range(ATTEMPTS):
+        confinement = vote(encoding, jobs)
+        jobs.progress.stage("first-order system")
+        if not confinement.basis and not (cofactors and confinement.trace.rows()):
+            return Reductions(confinement, [], encoding.domain.ring.one())
+        reconstruction = Reconstruction(confinement, cofactors, jobs)
+        for p in dict.fromkeys([characteristic or prime, characteristic or None]):
+            try:
+                return reconstruction.modulo(p) if p else reconstruction.lifted()
+            except Unlucky:
+                _log.info("the trace does not serve in characteristic %d", p or 0)
+    if characteristic:
+        raise Unsuitable(f"the characteristic {characteristic} is too small to interpolate in")
+    raise ArithmeticError("no trace could be replayed; please report this input")

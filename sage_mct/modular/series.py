@@ -1,0 +1,131 @@
+"""The power series solution of a first-order system, without the scalar ODE."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from typing import Any, Callable
+
+import numpy as np
+
+from ..kernels import engine
+from ..kernels.integers import Integers
+from ..kernels.interrupt import check
+from ..kernels.primes import descending_primes, random_primes
+from ..operators import FirstOrderSystem
+from .euler_form import integer_table
+from .jobs import Jobs
+from .lifting import Image, lift
+
+
+class _Undetermined(Exception):
+    """The given terms do not single out one solution, modulo this prime."""
+
+
+def _series(p: int, table: Integers, initial: Integers, count: int) -> np.ndarray:
+    """The first coefficients ``Y_n`` of the solution of ``d Y' = N Y``, as rows.
+
+    The point 0 is singular, so the equations of order ``n`` need not give ``Y_n``: it may be
+    known only some orders later. The undecided ``Y`` stay in an echelon form, newest first.
+    """
+    residues, known = table % p, initial % p
+    scale, size = int(known[-1, 0]), known.shape[1]
+    if not scale or not residues[:, -1].any():
+        raise _Undetermined
+    given = engine.multiply(p, [[pow(scale, -1, p)]], known[:-1].reshape(1, -1)).reshape(-1, size)
+    d = [*residues[:, -1].tolist(), 0]
+    # The equation of order n is sum_k (N_(k-1) - (n - k) d_k) Y_(n-k) = 0.
+    blocks = np.zeros((len(d), size, size), dtype=np.uint64)
+    blocks[1:] = residues[:, :-1].reshape(-1, size, size)
+    first = next(k for k in range(len(d)) if d[k] or blocks[k].any())
+    d, blocks, diagonal = d[first:], blocks[first:], np.arange(size)
+    stacked = np.ascontiguousarray(blocks.transpose(0, 2, 1)).reshape(-1, size)
+    y = np.zeros((count + len(given), size), dtype=np.uint64)
+    y[: len(given)], solved = given, len(given)
+    pending = np.zeros((0, 1), dtype=np.uint64)
+    n = solved - 1
+    while solved < count:
+        check()
+        n += 1
+        lag = n + 1 - solved
+        if lag > 2 * size + len(d) + 8:
+            raise _Undetermined
+        weights = [(k - n) * d[k] % p for k in range(min(len(d), n + 1))]
+        rows = np.zeros((len(pending) + size, lag * size + 1), dtype=np.uint64)
+        rows[size:, size:] = pending
+        for k, weight in enumerate(weights[:lag]):
+            block = rows[:size, k * size : (k + 1) * size]
+            block[:] = blocks[k]
+            block[diagonal, diagonal] = (block[diagonal, diagonal] + np.uint64(weight)) % p
+        past = y[:solved][::-1][: max(len(weights) - lag, 0)]
+        if len(past):
+            matrices = stacked[lag * size : (lag + len(past)) * size]
+            constant = engine.multiply(p, past.reshape(1, -1), matrices)
+            rows[:size, -1] = (constant + engine.multiply(p, [weights[lag:]], past))[0] % p
+        pending = engine.echelon_form(p, rows[::-1])
+        if len(pending) and not pending[-1, :-1].any():
+            raise _Undetermined
+        # The oldest unknown is decided once it has the last `size` rows to itself.
+        while solved < count and len(pending) >= size and not pending[-size:, : -size - 1].any():
+            y[solved], solved = (p - pending[-size:, -1]) % p, solved + 1
+            pending = np.delete(pending[:-size], np.s_[-size - 1 : -1], axis=1)
+    return y[:count]
+
+
+def derivatives_at_zero(
+    system: FirstOrderSystem,
+    first_terms: Callable[[int], Sequence[Sequence[Any]]],
+    count: int,
+    jobs: Jobs,
+) -> list[int]:
+    """The first ``count`` derivatives at 0 of the system's integral, which must be integers.
+
+    ``first_terms(m)`` gives the first ``m`` Taylor coefficients of the vector of unknowns. It is
+    asked for more until they single out the solution.
+    """
+    (matrix,), start, size = system._matrices, system._coordinates, len(system.basis)
+    table = integer_table([*matrix.numerators, matrix.denominator])
+    packed = Integers.pack(table.ravel().tolist(), *table.shape)
+    coordinates = integer_table([*start.numerators, start.denominator])
+    b, pole = coordinates[:, -1].tolist(), int(start.denominator.valuation())
+    ring = matrix.denominator.parent()
+
+    def image(p: int, initial: Integers) -> np.ndarray | None:
+        if not b[pole] % p:
+            return None
+        try:
+            y = _series(p, packed, initial, count + pole)
+        except _Undetermined:
+            return None
+        mixed = engine.multiply(p, y, coordinates[:, :-1].T % p).tolist()
+        series, values, unit, factorial = [], [], pow(b[pole], -1, p), 1
+        for n in range(count):
+            total = sum(mixed[n + pole - k][k] for k in range(min(len(b), n + pole + 1)))
+            total -= sum(a * c for a, c in zip(b[pole + 1 :], reversed(series)))
+            series.append(total * unit % p)
+            values.append(series[-1] * factorial % p)
+            factorial = factorial * (n + 1) % p
+        # The 1 in a row of its own fixes the scale of the lift.
+        return np.array([values, [1] + [0] * (count - 1)], dtype=np.uint64)
+
+    terms = 1
+    while True:
+        rows = [*first_terms(terms), [1] * size]
+        flat = integer_table([ring(c) for row in rows for c in row])[0].tolist()
+        initial = Integers.pack(flat, len(rows), size)
+        fresh = next(random_primes(jobs.random))
+        if (expected := image(fresh, initial)) is not None:
+            break
+        terms += 1
+
+    def images(results: Iterator[Any]) -> Iterator[tuple[int, Image]]:
+        return ((p, Image((0,), values)) for (p, _), values in results if values is not None)
+
+    def confirm(_: Sequence[int], reduced: Callable[[int], np.ndarray]) -> bool:
+        return np.array_equal(reduced(fresh), expected)
+
+    jobs.progress.stage("series")
+    tasks = ((p, initial) for p in descending_primes())
+    with closing(jobs.stream(image, tasks, local=True)) as results:
+        _, blocks = lift(images(results), confirm, jobs)
+    return blocks[0].unpack()[:count]
