@@ -96,8 +96,8 @@ def _pattern(atoms: str, call: str) -> re.Pattern[str]:
     groups = {
         "blank": rf"[\s\ufeff\u200b\u2060]+|{_CONTINUATION}|{COMMENTS}",
         "atom": atoms,
-        "float": r"[0-9]+(?:\.[0-9]*|[eE][-+]?[0-9]+)|\.[0-9]+",
-        "number": rf"[0-9]+(?:{_CONTINUATION}[0-9]+)*",
+        "number": rf"(?:[0-9]+(?:{_CONTINUATION}[0-9]+)*|(?=\.[0-9]))"
+        r"(?P<float>\.[0-9]*|[eE][-+]?[0-9]+)?",
         "name": rf"(?:∂_?\{{{name}\}}|∂?{name}|∂)(?P<call>(?=\s*{re.escape(call)}(?!\*)))?",
         "raised": rf"⁻?[{_RAISED}]+",
         "operator": "|".join(map(re.escape, sorted(_OPERATORS, key=len, reverse=True))),
@@ -123,7 +123,7 @@ def tokens(text: str, syntax: Syntax) -> Iterator[Token]:
             stop = position if stop is None else stop
         elif stop is not None:
             raise ParseError(f"more text follows the final {text[stop]!r}", text, position)
-        elif kind == "float":
+        elif match["float"]:
             cause = f"{word[:30]} is a floating-point number; write an exact fraction"
             raise ParseError(cause, text, position)
         elif kind == "equals" and syntax.equations:

@@ -51,7 +51,7 @@ def _on_rational_function(operator: Arithmetic, f: Any) -> Any:
         operator,
         numerator if denominator.is_one() else numerator / denominator,
         [domain.gen(name) for name in names],
-        lambda c: domain.fraction(renamed.ring(c.dict()) if names != ours.variables else c)[0],
+        lambda c: domain.polynomial(renamed.ring(c.dict()) if names != ours.variables else c),
     )
     if hasattr(source, "coerce_map_from") and tower(source) == (domain.ground, domain.names):
         try:

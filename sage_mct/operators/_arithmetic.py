@@ -57,8 +57,8 @@ class Arithmetic(SageObject):
         if domain == self._domain:
             return self
         places = [self._domain.variables.index(name) for name in domain.variables]
-        terms = {tuple(m[i] for i in places): domain.fraction(c)[0] for m, c in self._terms.items()}
-        return self._make(domain, terms, domain.fraction(self._denominator)[0])
+        terms = {tuple(m[i] for i in places): domain.polynomial(c) for m, c in self._terms.items()}
+        return self._make(domain, terms, domain.polynomial(self._denominator))
 
     def _orders(self) -> list[Exponents]:
         """The exponents of the symbols, the leading one last."""

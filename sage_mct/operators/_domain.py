@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
 
-from sage.all import QQ, SR, ZZ, NumberFields, PolynomialRing, gcd, lcm, parent
+from sage.all import QQ, SR, ZZ, NumberFields, PolynomialRing, lcm, parent
 from sage.rings.fraction_field import FractionField_generic
 from sage.rings.polynomial.multi_polynomial_libsingular import MPolynomialRing_libsingular
 from sage.structure.element import get_coercion_model
@@ -148,6 +148,8 @@ class Domain:
             (a, b), (c, d) = self.fraction(value.numerator()), self.fraction(value.denominator())
             return (a, c) if b == d else (a * d, b * c)
         if names == self.names == source.variable_names() and hasattr(value, "is_monic"):
+            if source.base_ring() is QQ:  # Sage would convert one rational number at a time.
+                return self.ring(value.numerator()), self.ring(value.denominator())
             return self.ring(value), one
         places = [self.names.index(name) for name in source.variable_names()]
         terms = terms_of(value)
@@ -168,6 +170,10 @@ class Domain:
         for place, low in zip(places, lowest):
             denominator *= self.ring.gen(place) ** -low
         return self.from_terms(flat), denominator
+
+    def polynomial(self, value: Any) -> Any:
+        """An element of the flat ring, from a polynomial of another ring."""
+        return self.quotient(*self.fraction(value))
 
     def clear(self, values: Iterable[Any]) -> tuple[list[Any], Any]:
         """Numerators over one common denominator."""
@@ -256,15 +262,13 @@ class Domain:
     def _normalising_scale(self, polynomials: list[Any]) -> Any:
         leading = self.leading_term(polynomials[-1])[1]
         if self.ground is QQ:
-            if len(self.names) == 1:
-                contents = [p.numerator().content() / p.denominator() for p in polynomials]
-            else:
-                contents = [c for p in polynomials for c in p.coefficients()]
-            top, bottom = (
-                gcd([c.numerator() for c in contents]),
-                [c.denominator() for c in contents],
-            )
-            return leading.sign() * lcm(bottom) / abs(top)
+            top, bottom = ZZ.zero(), ZZ.one()
+            for p in polynomials:
+                for c in [p] if len(self.names) == 1 else p.dict().values():
+                    bottom = bottom.lcm(c.denominator())
+                    if top != 1:
+                        top = top.gcd(c.numerator().content() if c is p else c.numerator())
+            return leading.sign() * bottom / top
         scale = ~leading
         if self.ground in NumberFields():
             scale *= lcm([(c * scale).denominator() for p in polynomials for c in p.coefficients()])

@@ -7,8 +7,10 @@ from typing import Any
 
 from sage.all import (
     AA,
+    CLF,
     GF,
     QQ,
+    RLF,
     ZZ,
     CyclotomicField,
     FiniteFields,
@@ -21,6 +23,7 @@ from sage.all import (
 )
 
 from .._limits import limits
+from ..kernels.primes import is_prime
 from ._stream import Reader, Writer
 
 
@@ -45,7 +48,11 @@ def write_field(out: Writer, field: Any) -> None:
         out.text(modulus.variable_name())
         write_field(out, modulus.base_ring())
         write_elements(out, modulus.base_ring(), modulus.list())
-        out.integers([_roots(modulus).index(QQbar(field.gen()))] if embedded else [])
+        embedding = []
+        if embedded:
+            exact = field.coerce_embedding().codomain() in (AA, QQbar)
+            embedding = [_roots(modulus).index(QQbar(field.gen())), exact]
+        out.integers(embedding)
     elif isinstance(field, UniversalCyclotomicField):
         out.text("universal cyclotomic")
     else:
@@ -56,9 +63,9 @@ def read_field(source: Reader, depth: int = 0) -> Any:
     kind = source.text()
     if kind == "prime":
         (p,) = source.integers()
-        if p and not ZZ(p).is_pseudoprime():
+        if p and not is_prime(p):
             raise ValueError("the characteristic is not prime")
-        return GF(p) if p else QQ
+        return GF((p, 1)) if p else QQ
     if kind in ("algebraic", "real algebraic"):
         return QQbar if kind == "algebraic" else AA
     if kind == "universal cyclotomic":
@@ -75,10 +82,12 @@ def read_field(source: Reader, depth: int = 0) -> Any:
         return GF(base.order() ** modulus.degree(), name, modulus=modulus)
     if not embedding:
         return NumberField(modulus, name)
-    if embedding == [1] and modulus.list()[1:] == [0, 1]:
+    if embedding == [1, 0] and modulus.list()[1:] == [0, 1]:
         return QuadraticField(-modulus[0], name)
-    root = _roots(modulus)[embedding[0]]
-    return NumberField(modulus, name, embedding=root if root.imag() else AA(root))
+    index, exact = embedding
+    root = _roots(modulus)[index]
+    root, lazy = (root, CLF) if root.imag() else (AA(root), RLF)
+    return NumberField(modulus, name, embedding=root if exact else lazy(root))
 
 
 def read_name(source: Reader) -> str:

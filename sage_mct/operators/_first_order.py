@@ -246,8 +246,8 @@ class FirstOrderSystem(SageObject):
 
 
 def _moved(fractions: Fractions, domain: Domain) -> Fractions:
-    numerators = [domain.fraction(p)[0] for p in fractions.numerators]
-    return Fractions(numerators, domain.fraction(fractions.denominator)[0])
+    numerators = [domain.polynomial(p) for p in fractions.numerators]
+    return Fractions(numerators, domain.polynomial(fractions.denominator))
 
 
 def _generator(field: Any, name: str) -> Any:

@@ -110,7 +110,7 @@ def _field(field: Any, declarations: str, dialect: Dialect) -> Any:
             raise ParseError(cause, declarations, extension.start())
         if declared and p and not is_prime(p):
             raise ParseError(f"the characteristic {p} is not prime", declarations, declared.start())
-        return GF(p) if p else QQ
+        return GF((p, 1)) if p else QQ
     if not hasattr(field, "one") or not is_rational_function(field.one()):
         raise TypeError(f"field must be an exact field, not {field!r}")
     if declared and p != field.characteristic():

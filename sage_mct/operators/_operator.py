@@ -120,9 +120,10 @@ class Operator(Arithmetic):
             raise ValueError(f"{prime} is not prime")
         if ours.ground is not QQ:
             raise ValueError(f"the operator is over {ours.ground}, not over the rationals")
-        domain = Domain(GF(prime), ours.constants, ours.variables, ours.shifts)
+        # Given a pair, GF does not call PARI, which only the main thread may do.
+        domain = Domain(GF((prime, 1)), ours.constants, ours.variables, ours.shifts)
         integral = ours.primitive(list(self._terms.values()), ours.ring.one())
-        terms = {m: domain.fraction(c)[0] for m, c in zip(self._terms, integral)}
+        terms = {m: domain.polynomial(c) for m, c in zip(self._terms, integral)}
         return self._make(domain, terms)._tidied()
 
     def _tidied(self: Self) -> Self:
@@ -270,8 +271,7 @@ class OrdinaryOperator(Operator):
         """Trust that these elements of ``K[t]`` are normalised."""
         ring = coefficients[-1].parent()
         domain = Domain.of([ring], ring.variable_names(), ring.variable_names() * cls._discrete)
-        terms = {(i,): domain.fraction(c) for i, c in enumerate(coefficients)}
-        self = cls._make(domain, {m: domain.quotient(*c) for m, c in terms.items()})
+        self = cls._make(domain, {(i,): domain.polynomial(c) for i, c in enumerate(coefficients)})
         self._proved = bool(proved)
         return self
 

@@ -32,10 +32,12 @@ def default_algebra(domain: Domain, fractions: bool) -> Any:
     base = domain.nested.fraction_field() if fractions else domain.nested
     try:
         return OreAlgebra(base, *domain.symbols)
-    except (AttributeError, TypeError, NotImplementedError) as error:
+    except (AttributeError, IndexError, TypeError, NotImplementedError) as error:
+        hint = "; docs/operators.rst lists versions that work in several variables"
+        hint *= len(domain.variables) > 1
         raise NotImplementedError(
             f"the installed ore_algebra cannot make an algebra in {', '.join(domain.symbols)} "
-            f"over {base}; docs/operators.rst lists versions that work in several variables"
+            f"over {base} ({error}){hint}"
         ) from error
 
 

@@ -103,10 +103,30 @@ def taylor_recurrence(ode: OrdinaryOperator, name: str, exponential: bool) -> Re
 def _falling_sum(coefficients: dict[int, Any], x: Any, start: int = 0) -> Any:
     """The sum of ``coefficients[start + k] * x (x - 1) ... (x - k + 1)``, by Horner's rule."""
     check()
+    if x.base_ring() is ZZ:
+        return x.parent()(_packed_falling_sum(coefficients, x[0] + start, start))
     total = x.parent().zero()
     for i in range(max(coefficients), start - 1, -1):
         total = total * (x - (i - start)) + coefficients.get(i, 0)
     return total
+
+
+def _packed_falling_sum(coefficients: dict[int, Any], offset: Any, start: int) -> list[Any]:
+    """The same for ``x = n + offset - start``, on the value at a huge power of two.
+
+    One long integer in place of a polynomial saves an allocation for each coefficient and step.
+    """
+    count = max(coefficients) - start + 1
+    width = max(c.nbits() for c in coefficients.values())
+    width += count * ZZ(abs(offset - start) + count + 1).nbits() + 2
+    total, half = ZZ.zero(), ZZ.one() << (width - 1)
+    for i in range(start + count - 1, start - 1, -1):
+        total = (total << width) + total * (offset - i) + coefficients.get(i, 0)
+    digits, mask = [], 2 * half - 1
+    for _ in range(count):
+        digits.append((((total & mask) + half) & mask) - half)
+        total = (total >> width) + int(digits[-1] < 0)
+    return digits
 
 
 def _ordinary(diagonals: dict[int, dict[int, Any]], n: Any) -> dict[int, Any]:

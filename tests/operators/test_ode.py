@@ -199,7 +199,11 @@ def test_plots_render(tmp_path):
 def test_in_a_thread():
     def work():
         L = ODE([t / 3, (t + 1) / 2])
-        return str((L * L).normalize().recurrence()), str(ODE([QQ["a,t"].gen(0) / 2, t]))
+        return (
+            str((L * L).modulo(1009).recurrence()),
+            str(L.recurrence()),
+            str(ODE([QQ["a,t"].gen(0) / 2, t])),
+        )
 
     with ThreadPoolExecutor(1) as pool:
         assert pool.submit(work).result() == work()

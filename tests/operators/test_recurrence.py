@@ -2,7 +2,7 @@ import random
 
 import pytest
 from operator_samples import FIELDS, random_operator, random_polynomial
-from sage.all import QQ, SR, ZZ, binomial
+from sage.all import QQ, SR, ZZ, binomial, prod
 
 from sage_mct import LimitError
 from sage_mct.operators import ODE, Recurrence
@@ -32,6 +32,19 @@ def test_exponential_recurrence(seed):
     )
     values = L.recurrence(exponential=True)(counts)[:20]
     assert values in (image[-low:][:20], [-c for c in image[-low:][:20]])
+
+
+def test_large_coefficients_of_either_sign():
+    rng = random.Random(2)
+    choices = [0, 1, -1, 2**200 - 1, -(2**200), 2**64]
+    for _ in range(20):
+        L = ODE([QQ["t"](rng.choices(choices, k=30)) for _ in range(7)] + [1])
+        falling = [prod((n - k for k in range(i)), n**0) for i in range(8)]
+        low = min(i - j for i, c in L.dict().items() for j in c.exponents())
+        expected = [
+            sum(L[i][i - low - s] * falling[i](n + s) for i in range(8)) for s in range(8 - low)
+        ]
+        assert L.recurrence().list() == expected
 
 
 def test_factors_that_protect_the_first_terms_stay():

@@ -1,0 +1,69 @@
+"""CPU time of conversions, files and elimination, on random operators of realistic sizes."""
+
+import importlib.util
+import random
+import tempfile
+import time
+from pathlib import Path
+
+from sage.all import QQ, ZZ, matrix
+
+from sage_mct.operators import ODE, FirstOrderSystem, load_operator, parse_operator, save_operator
+
+rng = random.Random(0)
+
+
+def timed(label, function, *arguments):
+    start = time.process_time()
+    result = function(*arguments)
+    print(f"{label:<58}{time.process_time() - start:8.2f} s", flush=True)
+    return result
+
+
+def random_coefficients(order, degree, bits):
+    rows = ([ZZ(rng.getrandbits(bits)) for _ in range(degree + 1)] for _ in range(order + 1))
+    return [QQ["t"](ZZ["t"](row)) for row in rows]
+
+
+def through_a_file(L):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "L.mct"
+        timed("  save_operator", save_operator, L, path)
+        assert (
+            timed(f"  load_operator, {path.stat().st_size / 1e6:.0f} MB", load_operator, path) == L
+        )
+
+
+def random_system(names, size):
+    ring = QQ[names]
+
+    def linear():
+        return sum(rng.randint(-5, 5) * g for g in (1, *ring.gens()))
+
+    A = matrix(size, size, [linear() for _ in range(size**2)]) / linear()
+    return FirstOrderSystem(range(size), {ring.gens()[-1]: A}, [1] + [0] * (size - 1))
+
+
+def main():
+    L = timed("order 20, degree 1683, 2000 bits: ODE()", ODE, random_coefficients(20, 1683, 2000))
+    if importlib.util.find_spec("ore_algebra"):
+        A = ODE([1]).to_ore_algebra().parent()
+        timed("  to_ore_algebra", L.to_ore_algebra)
+        timed("  A(L)", A, L)
+    timed("  modulo", L.modulo, 2**31 - 1)
+    timed("  recurrence", L.recurrence)
+    text = timed("  export", L.export, "maple")
+    assert timed(f"  parse_operator, {len(text) / 1e6:.0f} MB", parse_operator, text, "maple") == L
+    through_a_file(L)
+    L = timed("order 35, degree 6000, 8000 bits: ODE()", ODE, random_coefficients(35, 6000, 8000))
+    timed("  recurrence", L.recurrence)
+    through_a_file(L)
+    for names, size in [("t", 16), ("a,t", 7), ("a,b,c,t", 4)]:
+        timed(
+            f"elimination of a dense system of size {size} over QQ({names})",
+            random_system(names, size).telescoper,
+        )
+
+
+if __name__ == "__main__":
+    main()
