@@ -1,0 +1,10 @@
+"""From formulas to modules: integrands, constant terms and diagonals."""
+
+from __future__ import annotations
+
+import sage.all  # noqa: F401  (Sage 9 cannot import its modules one by one.)
+
+from ._integrals import integrand_module, telescoper
+from ._series import constant_term_ode, diagonal_ode
+
+__all__ = ["constant_term_ode", "diagonal_ode", "integrand_module", "telescoper"]

@@ -1,0 +1,132 @@
+"""The integrand as a list of summands, each of which gets its own part of the module."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import groupby, permutations, product
+from typing import Any
+
+from .._limits import limits
+from ..kernels.interrupt import check
+from ._reading import Signs, regions
+from ._ring import Ratio, Scope, factors, power
+from ._shapes import Primitive, Shape, integer_part, ordered
+from ._special import Function
+
+#: Rational coefficients, by a product of primitives and the order of derivation of each function.
+Element = dict[tuple[tuple[Primitive, ...], tuple[int, ...]], Any]
+
+
+@dataclass
+class Summand:
+    """``element`` times ``exp(exponential)``, powers of irreducible polynomials, and functions.
+
+    It is zero outside the region where the ``walls`` have their signs. A constant factor does not
+    change its annihilator, so none is kept.
+    """
+
+    exponential: Any
+    #: No exponent is an integer.
+    powers: dict[Any, Any]
+    functions: tuple[Function, ...]
+    element: Element
+    walls: Signs = field(default_factory=dict)
+
+    def primitives(self) -> tuple[Primitive, ...]:
+        return ordered({g for monomial, _ in self.element for g in monomial})
+
+    def inverted(self) -> list[Any]:
+        """The denominators inside the exponential and the functions."""
+        inner = [Ratio.of(self.exponential), *(g.argument for g in self.functions)]
+        return [r.denominator for r in inner]
+
+    def poles(self, scope: Scope) -> tuple[Any, ...]:
+        """The irreducible polynomials in the variables by which the module lets one divide."""
+        found = [*self.inverted(), *(Ratio.of(c).denominator for c in self.element.values())]
+        for g in self.primitives():
+            slopes = (g.argument.value.derivative(x) for x in scope.variables + scope.parameters)
+            found += [Ratio.of(g.derivative.value * slope).denominator for slope in slopes]
+        irreducible = {*self.powers, *(p for d in set(found) for p, _ in factors(d))}
+        return ordered(filter(scope.has_variables, irreducible))
+
+
+def summands(scope: Scope, f: Any) -> list[Summand]:
+    """Summands such that an operator that annihilates all their integrals does so for ``f``."""
+    pieces: dict[Shape, list[tuple[Signs, Element]]] = {}
+    for signs, value in regions(scope, f):
+        elements: dict[Shape, Element] = {}
+        for shape, c in value.items():
+            kind = shape._replace(
+                functions=tuple((g, 0) for g, _ in shape.functions), primitives=()
+            )
+            element, arrangements = elements.setdefault(kind, {}), _arrangements(shape)
+            for orders in arrangements:
+                element[shape.primitives, orders] = c / len(arrangements)
+        for kind, element in elements.items():
+            pieces.setdefault(kind, []).append((signs, element))
+    return [
+        _summand(scope, kind, signs, element)
+        for kind in ordered(pieces)
+        for signs, element in _merged(pieces[kind])
+    ]
+
+
+def _arrangements(shape: Shape) -> list[tuple[int, ...]]:
+    """The ways to share out the derivatives among equal factors.
+
+    Their mean lies in the symmetric power, which is smaller than the tensor power.
+    """
+    limits.require("terms", 10 ** len(shape.functions), "ten to the number of special factors")
+    groups = groupby(shape.functions, key=lambda factor: factor[0])
+    choices = [sorted(set(permutations(k for _, k in group))) for _, group in groups]
+    return [sum(choice, ()) for choice in product(*choices)]
+
+
+def _merged(pieces: list[tuple[Signs, Element]]) -> Iterable[tuple[Signs, Element]]:
+    """The pieces, without the walls that have the same function on both sides."""
+    cells = {frozenset(signs.items()): element for signs, element in pieces}
+    while True:
+        check()
+        for cell, (p, sign) in _sides(cells):
+            inner = cell - {(p, sign)}
+            if cells.get(opposite := inner | {(p, -sign)}) == cells[cell]:
+                del cells[opposite]
+                cells[inner] = cells.pop(cell)
+                break
+        else:
+            return [(dict(ordered(cell)), element) for cell, element in cells.items()]
+
+
+def _sides(cells: Iterable[frozenset[Any]]) -> Iterator[tuple[frozenset[Any], Any]]:
+    return iter([(cell, side) for cell in cells for side in cell])
+
+
+def _summand(scope: Scope, kind: Shape, signs: Signs, element: Element) -> Summand:
+    exponents: dict[Any, Any] = {}
+    for base, s in kind.powers:
+        for side, direction in zip(base, (1, -1)):
+            for p, multiplicity in factors(side):
+                exponents[p] = exponents.get(p, 0) + direction * multiplicity * s.value
+    scale, powers = scope.ring.one(), {}
+    for p, s in exponents.items():
+        if not scope.is_constant(p):
+            k = integer_part(Ratio.of(s))
+            scale *= power(p, k)
+            if s != k:
+                powers[p] = s - k
+    element = {key: element[key] * scale for key in ordered(element)}
+    top, bottom = (_constant_content(scope, p) for p in Ratio.of(next(iter(element.values()))))
+    element = {key: Ratio.of(c * bottom / top).value for key, c in element.items()}
+    walls = {p: sign for p, sign in signs.items() if scope.has_variables(p)}
+    functions = tuple(g for g, _ in kind.functions)
+    return Summand(kind.exponential.value, powers, functions, element, walls)
+
+
+def _constant_content(scope: Scope, p: Any) -> Any:
+    """The largest constant that divides ``p``, scaled so that the quotient is monic."""
+    content = scope.ring(p.lc())
+    if any(scope.is_constant(x) for x in p.variables()):
+        for q, multiplicity in factors(p):
+            content *= q**multiplicity if scope.is_constant(q) else 1
+    return content
