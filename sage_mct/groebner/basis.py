@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import random
 from contextlib import suppress
+from dataclasses import replace
 
+from ..weyl.towers import flattened, indeterminates, moved
 from .buchberger import buchberger
 from .compiled import is_word_field, prime_basis, prime_remainder
 from .division import first_divisor, remainder
@@ -28,18 +30,27 @@ def reduced_basis(
     with suppress(OverflowError):
         if is_word_field(space.field):
             return prime_basis(space, generators, algorithm)
-        if can_lift(space.field) and not proof and not space.twist:
+        if not proof and not space.twist and can_lift(space.field, generators):
             basis = multimodular_basis(space, generators, algorithm, random.Random())
             if basis is not None:
                 return basis
-    return GENERIC[algorithm or "buchberger"](space, generators)
+    flat = _flat(space)
+    basis = GENERIC[algorithm or "buchberger"](flat, [moved(g, flat.field) for g in generators])
+    return [moved(g, space.field) for g in basis]
+
+
+def _flat(space: TermSpace) -> TermSpace:
+    """The same space over a field that is no tower, where Sage's arithmetic is quick and sound."""
+    field = flattened(space.field)
+    twist = tuple(indeterminates(field)[str(t)] for t in space.twist)
+    return space if field is space.field else replace(space, field=field, twist=twist)
 
 
 def leading_monomials(
     space: TermSpace, generators: list[Terms], proof: bool = False
 ) -> list[Monomial]:
     """Those of the reduced basis. Without ``proof``, images at random places may stand for it."""
-    if can_specialise(space.field) and not is_word_field(space.field) and not proof:
+    if not proof and not is_word_field(space.field) and can_specialise(space.field, generators):
         with suppress(OverflowError):
             return probable_leads(space, generators, random.Random())
     return [space.lead(g) for g in reduced_basis(space, generators, proof=proof)]
@@ -50,4 +61,6 @@ def normal_form(space: TermSpace, terms: Terms, basis: list[Terms]) -> Terms:
     if is_word_field(space.field):
         with suppress(OverflowError):
             return prime_remainder(space, terms, basis)
-    return remainder(space, terms, first_divisor([Divisor(space, g) for g in basis]))
+    flat = _flat(space)
+    choose = first_divisor([Divisor(flat, moved(g, flat.field)) for g in basis])
+    return moved(remainder(flat, moved(terms, flat.field), choose), space.field)

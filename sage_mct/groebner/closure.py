@@ -18,7 +18,7 @@ from sage.all import Zmod
 
 from ..kernels.interrupt import check, deadline
 from .basis import reduced_basis
-from .elimination import first_components, moved
+from .elimination import displaced, first_components
 from .localisation import saturation
 from .places import Places, can_specialise
 from .rank import derivations_first, holonomic_rank
@@ -104,12 +104,12 @@ class _Climb:
         space, r = self._space, self._space.rank
         power = self._operator(prod(factors) ** depth)
         one = self._operator(1)
-        rows = [{**moved(one, k), **moved(power, r + k)} for k in range(r)]
+        rows = [{**displaced(one, k), **displaced(power, r + k)} for k in range(r)]
         for g in self.basis:
             product: Terms = {}
             for k in range(r):
                 entry = {m: c for m, c in g.items() if m[0] == k}
-                accumulate(product, space.multiply(entry, moved(power, r + k)).items())
+                accumulate(product, space.multiply(entry, displaced(power, r + k)).items())
             rows.append(self._without(factors, product))
         self.basis = first_components(space, rows + self.basis, 2 * r)
 

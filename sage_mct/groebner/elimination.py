@@ -22,7 +22,7 @@ def first_components(space: TermSpace, generators: list[Terms], rank: int) -> li
     return [g for g in basis if all(k < space.rank for k, _ in g)]
 
 
-def moved(terms: Terms, offset: int) -> Terms:
+def displaced(terms: Terms, offset: int) -> Terms:
     """The same entries, ``offset`` components further."""
     return {(k + offset, e): c for (k, e), c in terms.items()}
 
@@ -30,5 +30,5 @@ def moved(terms: Terms, offset: int) -> Terms:
 def intersection(space: TermSpace, first: list[Terms], second: list[Terms]) -> list[Terms]:
     """In the module of the (a, a + b), the second half vanishes when a = -b."""
     r = space.rank
-    generators = [{**a, **moved(a, r)} for a in first] + [moved(b, r) for b in second]
+    generators = [{**a, **displaced(a, r)} for a in first] + [displaced(b, r) for b in second]
     return first_components(space, generators, 2 * r)

@@ -107,7 +107,7 @@ class _Wide:
         return [with_h(g, lambda _: 0) for g in basis]
 
     def b_function(self, initial: list[Terms], component: int) -> list[Any]:
-        """The minimal polynomial of -d_v v on a generator of the graded module, lowest degree first.
+        """The minimal polynomial of -d_v v on a generator of the graded module, constant first.
 
         As v^j (-d_v v) integrates like j v^j, only its integer roots j count in the integral.
         """

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import random
+from collections.abc import Sequence
 from itertools import islice
 from typing import Any
 
@@ -21,8 +22,8 @@ _log = logging.getLogger(__name__)
 _ATTEMPTS = 8
 
 
-def can_lift(field: Any) -> bool:
-    return can_specialise(field) and len(indeterminates(field)) <= 1
+def can_lift(field: Any, generators: Sequence[Terms] = ()) -> bool:
+    return len(indeterminates(field)) <= 1 and can_specialise(field, generators)
 
 
 def probable_leads(space: TermSpace, generators: list[Terms], rng: random.Random) -> list[Monomial]:

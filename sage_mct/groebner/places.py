@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from sage.all import QQ, ZZ
@@ -22,12 +22,25 @@ from .space import Terms
 
 #: Below this characteristic, too many values of a parameter are unlucky.
 _LARGE = 2**14
+#: So are they if the characteristic is not this many times the degree of the input.
+_ROOM = 2**8
 
 
-def can_specialise(field: Any) -> bool:
-    """Whether the field is made of rational functions over QQ, or over a large GF(p)."""
+def can_specialise(field: Any, elements: Sequence[Terms] = ()) -> bool:
+    """Whether the field is made of rational functions over QQ, or over a large enough GF(p)."""
     numbers = ground(field)
-    return numbers in (QQ, ZZ) or (is_word_field(numbers) and numbers.characteristic() > _LARGE)
+    if not is_word_field(numbers):
+        return numbers in (QQ, ZZ)
+    degree = max((_degree(c) for g in elements for c in g.values()), default=0)
+    return numbers.characteristic() > max(_LARGE, _ROOM * degree)
+
+
+def _degree(c: Any) -> int:
+    if is_polynomial_ring(c.parent()):
+        return max(c.degree(), 0) + max(map(_degree, c.coefficients()), default=0)
+    if is_transcendental(c.parent()):
+        return _degree(c.numerator()) + _degree(c.denominator())
+    return 0
 
 
 def _value(c: Any, prime: int, point: Mapping[str, int]) -> int:
@@ -55,7 +68,7 @@ def _value(c: Any, prime: int, point: Mapping[str, int]) -> int:
 
 
 def specialise(elements: list[Terms], prime: int, point: Mapping[str, int]) -> list[Terms]:
-    """The images, in which vanishing coefficients stay as zeros. ``ZeroDivisionError`` on a pole."""
+    """The images, with the zeros that arise. Raises ``ZeroDivisionError`` on a pole."""
     images = []
     for g in elements:
         check()

@@ -15,8 +15,9 @@ from ..kernels.interrupt import Cancelled, check, deadline, stop_when
 
 T = TypeVar("T")
 
-#: The seconds that the favourite runs alone, and that the others then get: a lost cause eats memory.
+#: The seconds for which the first job runs alone.
 _HEAD_START = 0.1
+#: The seconds that the others get, because a lost cause eats memory.
 _PATIENCE = 10.0
 
 

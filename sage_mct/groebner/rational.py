@@ -19,8 +19,7 @@ class Coefficients:
     """
 
     def __init__(self, W: Any) -> None:
-        self._algebra, self._field = W, W.base_ring()
-        self.n = W.ngens() // 2
+        self._field, self.n = W.base_ring(), W.ngens() // 2
         self._constants = indeterminates(self._field)
         names = [*W.variable_names()[: self.n], *self._constants]
         self.ring = PolynomialRing(ground(self._field).fraction_field(), names, len(names))
@@ -33,15 +32,17 @@ class Coefficients:
     def gathered(self, terms: Terms) -> Terms:
         """The same vector, with its x's moved into the coefficients."""
         n, padding = self.n, (0,) * len(self._constants)
+        scalar = self.fraction if self._constants else self.ring
         parts = (
-            ((k, (0,) * n + e[n:]), self.fraction(c) * self.ring({e[:n] + padding: 1}))
+            ((k, (0,) * n + e[n:]), scalar(c) * self.ring({e[:n] + padding: 1}))
             for (k, e), c in terms.items()
         )
-        return accumulate({}, parts)
+        return {m: self.fractions(f) for m, f in accumulate({}, parts).items()}
 
     def cleared(self, gathered: Terms) -> Terms:
         """The vector, times the common denominator of its coefficients, over the Weyl algebra."""
-        n, result = self.n, {}  # type: int, Terms
+        n = self.n
+        result: Terms = {}
         common = self.ring(lcm([f.denominator() for f in gathered.values()]))
         for (k, orders), f in gathered.items():
             for e, number in polynomial_terms(f.numerator() * (common // f.denominator())):

@@ -16,7 +16,7 @@ Polynomial = list[int]
 
 
 def integer_roots(coefficients: list[Any]) -> list[int]:
-    """The roots in 0, 1, 2, ... of a monic polynomial, in characteristic 0 or modulo a large prime."""
+    """The roots 0, 1, 2, ... of a monic polynomial, in characteristic 0 or modulo a large prime."""
     field = coefficients[0].parent()
     p = int(field.characteristic())
     if not p:

@@ -4,9 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
+from sage.all import PolynomialRing, lcm
+
+from ..weyl.towers import flattened, ground, indeterminates, moved, polynomial_terms
 from .basis import reduced_basis
-from .division import first_divisor, remainder
-from .space import Divisor, Terms, TermSpace
+from .compiled import is_word_field
+from .division import first_divisor, interreduce, remainder
+from .multimodular import can_lift
+from .space import Divisor, Terms, TermSpace, accumulate
 
 
 class TwistedBasis:
@@ -14,7 +19,7 @@ class TwistedBasis:
 
     def __init__(self, space: TermSpace, generators: list[Terms], algorithm: str | None) -> None:
         self._space = space
-        basis = reduced_basis(space, [self._inward(g) for g in generators], algorithm)
+        basis = _basis(space, [self._inward(g) for g in generators if g], algorithm)
         self._choose = first_divisor([Divisor(space, g) for g in basis])
         self.elements = [self._outward(g) for g in basis]
 
@@ -54,3 +59,41 @@ def twisted_groebner_basis(
     rows = [((0, *w[:n], 0, *w[n:]), offsets) for w, offsets in plain.rows]
     space = TermSpace(plain.field, n + 1, s, (index, *rows), twist=(t,))
     return TwistedBasis(space, generators, algorithm)
+
+
+def _basis(space: TermSpace, generators: list[Terms], algorithm: str | None) -> list[Terms]:
+    """Where the kernel can serve, t becomes a variable again, the last that the order looks at.
+
+    A Gröbner basis for such an order stays one when t is inverted.
+    """
+    (t,) = space.twist
+    others = [name for name in indeterminates(space.field) if name != str(t)]
+    constants = ground(space.field).fraction_field()
+    if others:
+        constants = PolynomialRing(constants, others).fraction_field()
+    if not (is_word_field(constants) or can_lift(constants)):
+        return reduced_basis(space, generators, algorithm)
+    field = flattened(constants, str(t))
+    names = indeterminates(field)
+
+    def spread(terms: Terms) -> Terms:
+        terms = moved(terms, field)
+        result: Terms = {}
+        common = lcm([c.denominator() for c in terms.values()])
+        for (k, e), c in terms.items():
+            for powers, number in polynomial_terms(c.numerator() * (common // c.denominator())):
+                scalar = constants(number) * (constants.gen() ** powers[0] if others else 1)
+                accumulate(result, [((k, (powers[-1], *e[1:])), scalar)])
+        return result
+
+    def gathered(terms: Terms) -> Terms:
+        parts = moved(terms, field).items()
+        total = accumulate(
+            {}, (((k, (0, *e[1:])), c * names[str(t)] ** e[0]) for (k, e), c in parts)
+        )
+        return moved(total, space.field)
+
+    last = ((1,) + (0,) * (2 * space.n - 1), (0,) * space.rank)
+    plain = TermSpace(constants, space.n, space.rank, (*space.rows, last))
+    basis = reduced_basis(plain, list(map(spread, generators)), algorithm)
+    return interreduce(space, [Divisor(space, gathered(g)) for g in basis])
