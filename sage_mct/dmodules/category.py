@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import operator
 from contextlib import AbstractContextManager
 from typing import Any
 
 from sage.all import LeftModules
 from sage.categories.category_types import Category_over_base_ring
 
-from .._options import Options
+from .._options import Options, _integer
 from ..weyl.pickling import BUILDERS, reduction
 from ..weyl.terms import as_monomial
 from . import direct, telescoping
@@ -329,10 +328,7 @@ def _time_limit(timeout: Any) -> AbstractContextManager[None]:
 def _margin(rho: Any) -> int | None:
     if rho is None:
         return None
-    try:
-        rho = operator.index(rho)
-    except TypeError:
-        raise TypeError(f"rho must be an integer, not {rho!r}") from None
+    rho = _integer("rho", rho)
     if rho < 0:
         raise ValueError(f"rho must not be negative, and it is {rho}")
     return rho

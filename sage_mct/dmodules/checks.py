@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import combinations
+from typing import Callable
 
 from ..groebner.basis import leading_monomials, reduced_basis
 from ..groebner.division import first_divisor, remainder
-from ..groebner.space import Divisor, TermSpace
+from ..groebner.space import Divisor, TermSpace, accumulate
 from ..groebner.staircase import dimension
 from ..weyl.product import Terms, add_multiple
 from .actions import Action, entries, left_multiple
-from .specialisation import at_random_point
+from .specialisation import random_point
 
 
 def require_holonomic(space: TermSpace, relations: Sequence[Terms]) -> None:
@@ -25,49 +27,71 @@ def require_holonomic(space: TermSpace, relations: Sequence[Terms]) -> None:
         )
 
 
+def completed_relations(space: TermSpace, relations: Sequence[Terms]) -> list[Terms]:
+    """A Gröbner basis, for a reduction that does not close with the generators.
+
+    If the module is not holonomic, that is the likely cause, even where the check was skipped.
+    """
+    graded = TermSpace.graded(space.field, space.n, space.rank)
+    G = reduced_basis(graded, list(relations))
+    if dimension([graded.lead(g) for g in G], space.n, space.rank) > space.n:
+        raise ValueError("the module is not holonomic, and its confinement does not close")
+    return G
+
+
 def require_compatible(
     space: TermSpace, relations: Sequence[Terms], actions: Sequence[Action], exact: bool
 ) -> None:
     """Raise unless the actions preserve S and commute modulo S.
 
-    What the generators alone do not settle needs a Gröbner basis: over the field itself if
-    ``exact``, and otherwise at a random point modulo a prime.
+    Unless ``exact``, a module over the rationals is tested at a random point modulo a prime.
     """
-    space = TermSpace.graded(space.field, space.n, space.rank)
-    generators = first_divisor([Divisor(space, g) for g in relations])
-    doubts = [
-        (residue, complaint)
-        for residue, complaint in _residues(space, relations, actions)
-        if remainder(space, residue, generators)
-    ]
-    if not doubts:
-        return
-    vectors = [*(residue for residue, _ in doubts), *relations]
-    field, vectors = (not exact and at_random_point(space.field, vectors)) or (space.field, vectors)
+    while True:
+        field, at = (not exact and random_point(space.field)) or (space.field, dict)
+        try:
+            generators = [g for g in map(at, relations) if g]
+            residues = list(_residues(space.rank, relations, actions, at))
+        except ZeroDivisionError:
+            if field is space.field:
+                raise
+        else:
+            break
     space = TermSpace.graded(field, space.n, space.rank)
-    G = reduced_basis(space, vectors[len(doubts) :], proof=exact)
-    basis = first_divisor([Divisor(space, g) for g in G])
-    for residue, (_, complaint) in zip(vectors, doubts):
-        if remainder(space, residue, basis):
-            raise ValueError(complaint)
+
+    def undivided(basis: list[Terms]) -> list[tuple[Terms, str]]:
+        divisors = first_divisor([Divisor(space, g) for g in basis])
+        return [pair for pair in residues if remainder(space, pair[0], divisors)]
+
+    # The generators alone often settle it, with no Gröbner basis.
+    residues = undivided(generators)
+    if residues and (failures := undivided(reduced_basis(space, generators, proof=exact))):
+        raise ValueError(failures[0][1])
 
 
 def _residues(
-    space: TermSpace, relations: Sequence[Terms], actions: Sequence[Action]
+    rank: int, relations: Sequence[Terms], actions: Sequence[Action], at: Callable[[Terms], Terms]
 ) -> Iterator[tuple[Terms, str]]:
-    """The elements that must lie in S, each with what to say if it does not."""
+    """The images by ``at`` of what must lie in S, each with what to say if it does not."""
+    linear = {L.name: replace(L, rows=tuple(map(at, L.rows))).linear for L in actions}
+
+    def image(L: Action, a: Terms) -> Terms:
+        changed = at(L.on_coefficients(a))
+        if L.is_shift:
+            return linear[L.name](changed)
+        return accumulate(linear[L.name](at(a)), changed.items())
+
     for L in actions:
         for i, g in enumerate(relations):
-            residue = L(g)
-            if space.rank == 1 and L.rows[0] and not L.is_shift:
+            residue = image(L, g)
+            if rank == 1 and not L.is_shift:
                 # Lambda*g lies in S, and often it is all there is: the commutator vanishes.
-                add_multiple(residue, -1, left_multiple(entries(L.rows[0])[0], g))
+                add_multiple(residue, -1, left_multiple(entries(at(L.rows[0])).get(0, {}), at(g)))
             yield (
                 residue,
-                f"{L} does not preserve the relations: it takes relation {i} outside them",
+                f"{L} does not preserve the relations: it maps relation {i} out of the submodule",
             )
     for first, second in combinations(actions, 2):
         for first_row, second_row in zip(first.rows, second.rows):
-            residue = first(second_row)
-            add_multiple(residue, -1, second(first_row))
+            residue = image(first, second_row)
+            add_multiple(residue, -1, image(second, first_row))
             yield residue, f"{first} and {second} do not commute"

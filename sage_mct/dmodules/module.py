@@ -21,7 +21,7 @@ from ..weyl.product import Terms
 from ..weyl.towers import flattened, indeterminates, moved
 from .actions import Action, parameter_name, read_actions
 from .category import DModules
-from .checks import require_compatible, require_holonomic
+from .checks import completed_relations, require_compatible, require_holonomic
 from .element import DModuleElement
 from .reduction import Reduction, has_finiteness
 from .specialisation import field_modulo, terms_modulo
@@ -247,7 +247,6 @@ class DModule(Parent):
         """The module as the modular engine reads it, with some of its actions or all."""
         space = self._space
         actions = self._actions if actions is None else actions
-        graded = TermSpace.graded(space.field, space.n, space.rank)
         return modular.Presentation(
             space.field,
             space.n,
@@ -256,7 +255,7 @@ class DModule(Parent):
             {L.parameter: list(L.rows) for L in actions},
             shifts=tuple(L.parameter for L in actions if L.is_shift),
             filtration=self._filtration,
-            complete=partial(reduced_basis, graded, self._relations),
+            complete=partial(completed_relations, space, self._relations),
         )
 
     def _modulo(self, p: int, element: Terms, actions: Sequence[Action]) -> DModule:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Sequence
-from typing import Any
+from itertools import count
+from typing import Any, Callable
 
 from sage.all import GF, QQ
 
@@ -45,19 +45,14 @@ def terms_modulo(a: Terms, field: Any) -> Terms:
         ) from None
 
 
-def at_random_point(field: Any, vectors: Sequence[Terms]) -> tuple[Any, list[Terms]] | None:
-    """A large prime field and ``vectors`` at a point of it, if ``field`` is built on QQ."""
+def random_point(field: Any) -> tuple[Any, Callable[[Terms], Terms]] | None:
+    """A large prime field and the evaluation at a point of it, if ``field`` is built on QQ."""
     if ground(field) is not QQ:
         return None
     rng = random.Random()
-    while True:
-        p = rng.randrange(2**30, 2**31)
-        if not is_prime(p):
-            continue
-        target = _prime_field(p)
-        point = {name: target(rng.randrange(p)) for name in indeterminates(field)}
-        try:
-            values = [[(m, substitute(c, point, target)) for m, c in a.items()] for a in vectors]
-        except ZeroDivisionError:
-            continue
-        return target, [accumulate({}, a) for a in values]
+    p = next(filter(is_prime, count(rng.randrange(2**29, 2**30))))
+    target = _prime_field(p)
+    point = {name: target(rng.randrange(p)) for name in indeterminates(field)}
+    return target, lambda a: accumulate(
+        {}, ((m, substitute(c, point, target)) for m, c in a.items())
+    )

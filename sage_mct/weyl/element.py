@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import builtins
 import operator
+from math import prod
 from typing import Any
 
-from sage.all import ZZ
+from sage.all import QQ, ZZ
 from sage.rings.fraction_field_element import FractionFieldElement
 from sage.structure.element import AlgebraElement, parent
 from sage.structure.richcmp import op_EQ, op_NE, richcmp
@@ -18,6 +19,7 @@ from .powers import require_moderate_power
 from .printing import format_terms
 from .product import Operator, Terms, largest_exponent, multiply
 from .terms import SumOfTerms
+from .towers import indeterminates
 
 
 def _coefficient_hash(c: Any) -> int:
@@ -107,6 +109,23 @@ class WeylElement(SumOfTerms, AlgebraElement):
         if not self.is_constant():
             raise TypeError(f"{self} is not in the base field")
         return next(iter(self._coefficients.values()), self.parent()._field.zero())
+
+    def _rational_(self) -> Any:
+        return QQ(self._scalar())
+
+    def _integer_(self, ring: Any) -> Any:
+        return ring(self._scalar())
+
+    def _polynomial_(self, ring: Any) -> Any:
+        """The polynomial with the same terms. Sage calls this to convert into ``ring``."""
+        images, names = indeterminates(ring), self.parent().variable_names()
+        total = ring.zero()
+        for exponents, c in self._coefficients.items():
+            powers = [(x, e) for x, e in zip(names, exponents) if e]
+            if any(x not in images for x, _ in powers):
+                raise TypeError(f"{self} has generators that {ring} lacks")
+            total += ring(c) * prod(images[x] ** e for x, e in powers)
+        return total
 
     def __call__(self, f: Any) -> Any:
         r"""
@@ -206,7 +225,7 @@ class WeylElement(SumOfTerms, AlgebraElement):
 
     def __pow__(self, exponent: Any, modulus: Any = None) -> WeylElement:
         try:
-            k = operator.index(exponent if isinstance(exponent, int) else ZZ.coerce(exponent))
+            k = operator.index(exponent if isinstance(exponent, int) else ZZ(QQ.coerce(exponent)))
         except TypeError:
             raise TypeError(f"the exponent must be an integer, not {exponent!r}") from None
         if k < 0:

@@ -13,6 +13,7 @@ from sage.structure.richcmp import richcmp
 from sage.structure.unique_representation import UniqueRepresentation
 
 from .._limits import limits
+from .._options import _integer
 from .pickling import reduction
 from .product import Monomial, Operator, Terms
 from .terms import SumOfTerms
@@ -138,10 +139,7 @@ class FreeWeylModule(UniqueRepresentation, Parent):
 
     @staticmethod
     def __classcall_private__(cls: type, W: Any, rank: Any, order: str = "top") -> FreeWeylModule:
-        try:
-            rank = operator.index(rank)
-        except TypeError:
-            raise TypeError(f"the rank must be an integer, not {rank!r}") from None
+        rank = _integer("the rank", rank)
         if rank < 1:
             raise ValueError(f"the rank must be at least 1, not {rank}")
         limits.require("terms", rank, "the rank")

@@ -24,6 +24,17 @@ def test_one_changed_coefficient_is_rejected(seed, algorithm):
         assert not M.is_telescoper(changed, algorithm=algorithm, prime=10007)
 
 
+@pytest.mark.parametrize("algorithm", ["direct", None])
+def test_operators_in_a_shift_or_in_some_of_the_parameters(algorithm):
+    W = WeylAlgebra(QQ["n,t"].fraction_field(), "x")
+    M = DModule(W, ["x*dx + t*x - n"], derivation={"t": "-x"}, shift={"n": "x"})
+    for parameter, right in (("n", ["-n - 1", "t"]), ("t", ["n + 1", "t"])):
+        assert M.is_telescoper(right, parameter=parameter, algorithm=algorithm)
+        assert not M.is_telescoper([right[0], "2*t"], parameter=parameter, algorithm=algorithm)
+    assert M.is_telescoper(M.telescoper(), algorithm=algorithm)
+    assert not M.is_telescoper(M.telescoper(), "x + 1", algorithm=algorithm)
+
+
 def test_ways_to_write_an_operator():
     M = airy()
     assert M.is_telescoper(["-t", 0, 7]) and M.is_telescoper([-SR.var("t"), 0, 7])

@@ -111,9 +111,11 @@ def test_the_check_can_be_skipped_and_the_search_still_ends():
     M = DModule(V, ["dx + 2*x - t"], derivation={t: "x"})
     assert M.telescoper(algorithm="direct", check=False).list() == [-t, 2]
     M = DModule(V, ["dx + 2*x"], derivation={t: "y"}, check=False)
-    for algorithm in ALGORITHMS:
-        with pytest.raises(ValueError, match="holonomic"):
-            M.telescoper(algorithm=algorithm, timeout=20)
+    with pytest.raises(ValueError, match="holonomic"):
+        M.telescoper(algorithm="direct")
+    # The modular engine asks for this when its own search does not close.
+    with pytest.raises(ValueError, match="holonomic"):
+        M._presentation().complete()
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)

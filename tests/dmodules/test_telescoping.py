@@ -14,6 +14,7 @@ from sage.all import (
     QQ,
     SR,
     ZZ,
+    QQbar,
     QuadraticField,
     binomial,
     exp,
@@ -126,14 +127,21 @@ def test_gauss_hypergeometric_equation(K, algorithm):
     assert [c * expected[2] for c in got] == [c * got[2] for c in expected]
 
 
-def test_number_field():
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_number_field(algorithm):
     K = QuadraticField(2, "r")["t"].fraction_field()
     M = exponential(WeylAlgebra(K, "x"), "r*t*x - x^3/3")
-    assert proportional(M.telescoper(), [-2 * K.base_ring().gen() * K.gen(), 0, 1])
+    assert proportional(M.telescoper(1, algorithm), [-2 * K.base_ring().gen() * K.gen(), 0, 1])
+    with pytest.raises(ValueError, match="rationals"):
+        M.telescoper(1, algorithm, prime=101)
+
+
+def test_a_field_that_only_the_direct_algorithm_serves():
+    K = QQbar["t"].fraction_field()
+    M = exponential(WeylAlgebra(K, "x"), "I*t*x - x^2")
+    assert proportional(M.telescoper(), [K.gen(), 2])
     with pytest.raises(ValueError, match="modular"):
         M.telescoper(algorithm="modular")
-    with pytest.raises(ValueError, match="rationals"):
-        M.telescoper(prime=101)
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)

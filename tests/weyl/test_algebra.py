@@ -153,6 +153,17 @@ def test_conversions():
             W(value)
 
 
+def test_conversions_back():
+    W = WeylAlgebra(Qt, "x,y")
+    x, y = Qt["x,y"].gens()
+    assert (ZZ(W(3)), QQ(W("1/2")), Qt(W("t + 1"))) == (3, QQ(1) / 2, Qt.gen() + 1)
+    assert Qt["x,y"](W("x*y/t + 1")) == x * y / Qt.gen() + 1
+    assert QQ["y"](W("y^2/2")) == QQ["y"].gen() ** 2 / 2
+    for ring in (QQ, Qt, Qt["x,y"]):
+        with pytest.raises(TypeError):
+            ring(W("dx"))
+
+
 def test_printing():
     W = WeylAlgebra(Qt, "x,alpha")
     a = W("(1-t)*x^2*dalpha - dx/t - t - 1")
