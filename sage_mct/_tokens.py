@@ -22,7 +22,7 @@ _OPERATORS = {
     **dict.fromkeys(["^", "ˆ", "**"], "^"),
 }
 #: Comments that cannot be mistaken for arithmetic, unlike ``//`` and ``--``.
-COMMENTS = r"#[^\r\n]*|/\*.*?(?:\*/|\Z(?P<unclosed>))|\(\*.*?(?:\*\)|\Z(?P<unended>))"
+_COMMENTS = r"#[^\r\n]*|/\*.*?(?:\*/|\Z(?P<unclosed>))|\(\*.*?(?:\*\)|\Z(?P<unended>))"
 
 
 class ParseError(ValueError):
@@ -55,6 +55,17 @@ def describe_position(text: str, position: int) -> str:
     excerpt = "..." * (len(before) > 30) + before[-30:] + after[:30] + "..." * (len(after) > 30)
     shown = "".join(c if c.isprintable() else " " for c in excerpt).strip()
     return f"at line {len(lines)}, column {len(before) + 1}" + (f": {shown}" if shown else "")
+
+
+def blank(text: str) -> str:
+    """Spaces in place of the text, so that positions in messages stay right."""
+    return re.sub(r"[^\r\n]", " ", text)
+
+
+def without_comments(text: str, more: str = "(?!)") -> str:
+    """The text with its comments blank. One that is never closed stays, to be reported."""
+    pattern = re.compile(f"{more}|{_COMMENTS}|\ufeff", re.DOTALL)
+    return pattern.sub(lambda match: match[0] if match.lastgroup else blank(match[0]), text)
 
 
 @dataclass(frozen=True)
@@ -94,7 +105,7 @@ def _pattern(atoms: str, call: str) -> re.Pattern[str]:
     # Maple and Mathematica break lines in the middle of long numbers and names.
     name = rf"(?!\d){_LETTER}+(?:{_CONTINUATION}{_LETTER}+)*"
     groups = {
-        "blank": rf"[\s\ufeff\u200b\u2060]+|{_CONTINUATION}|{COMMENTS}",
+        "blank": rf"[\s\ufeff\u200b\u2060]+|{_CONTINUATION}|{_COMMENTS}",
         "atom": atoms,
         "number": rf"(?:[0-9]+(?:{_CONTINUATION}[0-9]+)*|(?=\.[0-9]))"
         r"(?P<float>\.[0-9]*|[eE][-+]?[0-9]+)?",

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from types import MappingProxyType
@@ -279,6 +280,9 @@ class _Parser:
             limits.require("terms", weight, "the size of the numbers in this power, in terms,")
             if exponent.denominator == 1:
                 return _Value([base ** int(exponent)], size)
+        elif hasattr(exponent, "__index__"):  # It may be a number in disguise, such as 9 + 0*x.
+            with suppress(TypeError):
+                limits.require("exponent", abs(exponent.__index__()), "the exponent")
         return _Value([self._converted(base) ** self._converted(exponent)], size)
 
     def _total(self, value: _Value) -> Any:

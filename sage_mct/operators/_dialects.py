@@ -152,7 +152,7 @@ class Mathematica(Dialect):
     commutative = True
     identifier = r"(?!\d)[^\W_]+"
     reserved = "C D E I K N O Pi Gamma"
-    declaration = r"\$Assumptions\s*=[^;]*;|\(\* Modulus -> \d+ \*\)"
+    declaration = r"\$Assumptions\s*=[^;]*;|Modulus -> \d+"
     characteristic = r"Modulus -> (\d+)"
     extension = r"\$Assumptions"
     prefix = r"(?:\w+|Out\[\d+\](?://InputForm)?)\s*=(?!=)"

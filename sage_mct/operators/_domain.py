@@ -12,24 +12,30 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
 
-from sage.all import QQ, SR, ZZ, NumberFields, PolynomialRing, lcm, parent
+from sage.all import QQ, SR, ZZ, Fields, FunctionFields, NumberFields, PolynomialRing, lcm, parent
 from sage.rings.fraction_field import FractionField_generic
+from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing_generic
 from sage.rings.polynomial.multi_polynomial_libsingular import MPolynomialRing_libsingular
+from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
+from sage.rings.polynomial.polynomial_ring import PolynomialRing_commutative
 from sage.structure.element import get_coercion_model
 
 from ..kernels.interrupt import check
 from . import _kronecker
 
 Exponents = tuple[int, ...]
+_POLYNOMIAL_RINGS = (
+    PolynomialRing_commutative,
+    MPolynomialRing_base,
+    LaurentPolynomialRing_generic,
+)
 
 
 def _is_fraction_field(ring: Any) -> bool:
-    return isinstance(ring, FractionField_generic) or _is_a(ring, "RationalFunctionField")
-
-
-def _is_a(ring: Any, *classes: str) -> bool:
-    """The test of a class by its name, for classes that move between releases of Sage."""
-    return any(base.__name__ in classes for base in type(ring).__mro__)
+    # Of the function fields, the rational ones wrap a field of fractions.
+    return isinstance(ring, FractionField_generic) or (
+        hasattr(ring, "field") and ring in FunctionFields()
+    )
 
 
 @lru_cache(maxsize=256)
@@ -39,8 +45,7 @@ def tower(ring: Any) -> tuple[Any, tuple[str, ...]]:
         return QQ, ()
     if _is_fraction_field(ring):
         return tower(ring.one().numerator().parent())
-    polynomial = ("PolynomialRing_general", "PolynomialRing_generic", "MPolynomialRing_base")
-    if _is_a(ring, *polynomial, "LaurentPolynomialRing_generic"):
+    if isinstance(ring, _POLYNOMIAL_RINGS):
         ground, names = tower(ring.base_ring())
         return ground, names + tuple(ring.variable_names())
     return ring, ()
@@ -49,12 +54,12 @@ def tower(ring: Any) -> tuple[Any, tuple[str, ...]]:
 def is_rational_function(value: Any) -> bool:
     """Whether ``value`` is a polynomial or a fraction over an exact field, or a constant."""
     ground = tower(parent(value))[0]
-    if ground is SR or not hasattr(ground, "is_exact") or not ground.is_exact():
-        return False
     return (
-        not hasattr(ground, "default_prec")
+        ground is not SR
+        and ground in Fields()
+        and not hasattr(ground, "default_prec")
+        and ground.is_exact()
         and "Lazy" not in type(ground).__name__
-        and (bool(ground.is_field()))
     )
 
 

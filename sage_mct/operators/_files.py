@@ -45,14 +45,18 @@ def save_operator(
         raise ValueError("only text has a name: give a dialect too")
     if dialect is not None and isinstance(value, FirstOrderSystem):
         raise ValueError("a first-order system has only the binary format")
-    with _replacing(Path(path).expanduser()) as file:
+    with replacing(Path(path).expanduser()) as file:
         if dialect is None:
             _storage.write(Writer(file), value)
         else:
-            listed = isinstance(value, OperatorSystem)
-            operators: Any = value.gens() if listed else [value]
-            file.writelines(map(str.encode, _export.pieces(operators, dialect, name, listed)))
-            file.write(b"\n")
+            file.writelines(map(str.encode, text_pieces(value, dialect, name)))
+
+
+def text_pieces(value: Any, dialect: str, name: str | None) -> Iterator[str]:
+    """The content of a text file, a term at a time."""
+    listed = isinstance(value, OperatorSystem)
+    yield from _export.pieces(value.gens() if listed else [value], dialect, name, listed)
+    yield "\n"
 
 
 def load_operator(
@@ -93,7 +97,7 @@ def load_operator(
 
 
 @contextlib.contextmanager
-def _replacing(path: Path) -> Iterator[BinaryIO]:
+def replacing(path: Path) -> Iterator[BinaryIO]:
     """A file that takes the place of ``path`` if the block ends well, and else leaves no trace."""
     target = Path(os.path.realpath(path))
     partial = target.with_name(f".{secrets.token_hex(8)}.partial")

@@ -9,7 +9,7 @@ from typing import Any
 from sage.all import GF, QQ
 
 from .._limits import limits
-from .._tokens import COMMENTS, tokens
+from .._tokens import blank, tokens, without_comments
 from ..kernels.primes import is_prime
 from ..parsing import ParseError, Syntax, parse
 from ._dialects import Dialect, Singular, algebraic_generators, dialect_named
@@ -61,24 +61,15 @@ def parse_operator(text: str, dialect: str, variables: Any = None, field: Any = 
     return OperatorSystem._exact(member.operator() for member in members)
 
 
-def _blank(match: re.Match[str]) -> str:
-    """Spaces in place of the text, so that positions in messages stay right."""
-    return re.sub(r"[^\r\n]", " ", match.group())
-
-
 def _cleaned(text: str, dialect: Dialect) -> tuple[str, str, str]:
     """The text with only the operator left; the declarations; the head of its assignment."""
-    comment = re.compile(f"{dialect.comments}|{COMMENTS}", re.DOTALL)
-    declaration, space = re.compile(dialect.declaration), re.compile(r"[\s\ufeff]+")
-    start, declarations = 0, ""
-    while match := (
-        declaration.match(text, start) or space.match(text, start) or comment.match(text, start)
-    ):
-        if match.re is comment and match.lastgroup:  # It is never closed: the parser will say so.
-            break
-        start = match.end()
-        declarations += match.group() if match.re is declaration else _blank(match)
-    rest = comment.sub(lambda m: m.group() if m.lastgroup else _blank(m), text[start:])
+    # Mathematica has no place for the characteristic but a comment, which must stay.
+    plain = without_comments(
+        re.sub(r"\(\*( Modulus -> \d+ )\*\)", r"  \1  ", text), dialect.comments
+    )
+    declarations = re.match(rf"(?:\s|{dialect.declaration})*", plain)[0]  # type: ignore[index]
+    start = len(declarations)
+    rest = plain[start:]
     prefix = re.match(dialect.prefix, rest)
     head = prefix.group() if prefix and not re.match(r"[Dd∂S][a-z]\s*=", rest) else ""
     body = " " * (start + len(head)) + rest[len(head) :]
@@ -87,8 +78,8 @@ def _cleaned(text: str, dialect: Dialect) -> tuple[str, str, str]:
     _refuse_raised_exponents(text)
     # Singular shows an ideal as I[1]=..., I[2]=...
     if isinstance(dialect, Singular):
-        body = re.sub(r"\b\w+\[\d+\]=", lambda m: "," + _blank(m)[1:], body)
-    return re.sub(dialect.noise, _blank, body), declarations, head
+        body = re.sub(r"\b\w+\[\d+\]=", lambda m: "," + blank(m[0])[1:], body)
+    return re.sub(dialect.noise, lambda m: blank(m[0]), body), declarations, head
 
 
 def _refuse_raised_exponents(text: str) -> None:

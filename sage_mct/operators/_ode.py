@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from sage.all import CC, CDF, QQ, ComplexField, point2d
+from sage.all import CC, CDF, QQ, point2d
 
 from ._operator import OrdinaryOperator
 from ._recurrence import Recurrence, taylor_recurrence
+from ._roots import approximate_roots
 
 
 class ODE(OrdinaryOperator):
@@ -74,7 +75,7 @@ class ODE(OrdinaryOperator):
 
             sage: from sage_mct.operators import ODE
             sage: R.<t> = QQ[]
-            sage: ODE([1, t^2*(4*t - 1)]).singularities()
+            sage: ODE([1, t^2*(4*t - 1)]).singularities()  # abs tol 1e-12
             [0.0, 0.25]
         """
         domain = self._domain
@@ -88,12 +89,9 @@ class ODE(OrdinaryOperator):
         except TypeError:
             constants = ", ".join(domain.constants)
             raise ValueError(f"the singularities depend on {constants}") from None
-        roots = []
-        for factor, _ in leading.squarefree_decomposition():
-            if domain.ground is not QQ:
-                factor = factor.change_ring(ComplexField(100 + 10 * factor.degree()))
-            roots += factor.__pari__().polroots(precision=64).sage()
-        return sorted(map(CDF, roots), key=lambda z: (abs(z), z.arg()))
+        return sorted(
+            map(CDF, approximate_roots(leading)), key=lambda z: (float(f"{abs(z):.9e}"), z.arg())
+        )
 
     def plot_singularities(self, **options: Any) -> Any:
         r"""

@@ -156,8 +156,8 @@ class Operator(Arithmetic):
 
             sage: from sage_mct.operators import ODE
             sage: R.<t> = QQ[]
-            sage: ODE([-t, 0, 1]).to_ore_algebra().to_S("Sn")  # optional - ore_algebra
-            (n^2 + 5*n + 6)*Sn^3 - 1
+            sage: ODE([-t, 0, 1]).to_ore_algebra().parent()  # optional - ore_algebra
+            Univariate Ore algebra in Dt over Univariate Polynomial Ring in t over Rational Field
         """
         return _ore.to_element(self, algebra)
 

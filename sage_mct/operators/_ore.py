@@ -101,6 +101,8 @@ def _polynomial(operator: Arithmetic, ring: Any, actions: Sequence[tuple[str, st
         raise ValueError(
             f"the operator is in {', '.join(domain.symbols)}, the algebra in {', '.join(symbols)}"
         )
+    if domain.ground.characteristic() not in (0, base.characteristic()):  # Sage would lift them.
+        raise ValueError(f"the coefficients do not lie in {base}")
     convert = _converter(domain, domain.constants + variables, base)
     terms = {}
     for m, c in operator._terms.items():

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from operator_samples import FIELDS, random_operator, random_polynomial
 from sage.all import (
+    CDF,
     GF,
     QQ,
     RR,
@@ -15,11 +16,13 @@ from sage.all import (
     LaurentPolynomialRing,
     LaurentSeriesRing,
     PowerSeriesRing,
+    QQbar,
     QuadraticField,
     airy_ai,
     dumps,
     latex,
     loads,
+    prod,
 )
 
 from sage_mct.operators import ODE, Recurrence
@@ -188,6 +191,18 @@ def test_singularities():
     for bad, word in ((ODE([1, t - a]), "depend on a"), (L.modulo(5), "complex")):
         with pytest.raises(ValueError, match=word):
             bad.singularities()
+
+
+def test_singularities_of_hard_polynomials():
+    rng = random.Random(4)
+    wilkinson = prod(t - k for k in range(1, 41))
+    close = (t - 1) * (10**30 * t - 10**30 - 1) * (t - 10**50) * (10**40 * t + 1)
+    for p in (wilkinson, close, t**12 - 2 * t**3 + 5, random_polynomial(rng, QQ, 30)):
+        found, exact = ODE([1, p]).singularities(), p.roots(QQbar, multiplicities=False)
+        assert len(found) == len(exact)
+        assert all(min(abs(z - CDF(r)) for z in found) <= 1e-11 * abs(CDF(r)) for r in exact)
+    with pytest.raises(ValueError, match="range"):
+        ODE([1, t - 10**400]).singularities()
 
 
 def test_plots_render(tmp_path):

@@ -105,6 +105,8 @@ def test_series_solutions(OreAlgebra):
 
 
 def test_factoring(OreAlgebra):
+    if not hasattr(ELLIPTIC.to_ore_algebra(), "factor"):
+        pytest.skip("this version of ore_algebra cannot factor")
     left, right = ELLIPTIC, ODE([-1, 3 * t - 3])
     factors = (left * right).to_ore_algebra().factor()
     assert [f.order() for f in factors] in ([2, 1], [1, 2])
@@ -122,7 +124,8 @@ def test_systems(multivariate):
     system = FirstOrderSystem("f", {n: matrix([[x]]), x: matrix([[n / x]])}, [1], [n]).telescoper()
     ideal = system.to_ore_algebra()
     Sn, Dx = ideal.ring().gens()
-    assert ideal.vector_space_dimension() == 1 and ideal.reduce(Sn * Dx - n - 1) == 0
+    assert ideal.vector_space_dimension() == 1
+    assert (Sn * Dx - n - 1).reduce(ideal.groebner_basis()) == 0
     assert OperatorSystem(ideal) == system
     A = multivariate(PolynomialRing(QQ, "x,n,y").fraction_field(), "Dy", "Dx", "Sn")
     Dy, Dx, Sn = A.gens()

@@ -1,0 +1,72 @@
+"""The ``sage-mct`` command. It imports Sage only once its arguments have been checked."""
+
+from __future__ import annotations
+
+import logging
+import os
+import sys
+from collections.abc import Sequence
+
+from .._limits import LimitError, limits
+from ._arguments import Status, read_arguments
+
+__all__ = ["main"]
+
+#: The first class that fits decides. Any other exception is a bug, and keeps its traceback.
+_STATUSES: dict[type[BaseException], Status] = {
+    KeyboardInterrupt: Status.INTERRUPTED,
+    TimeoutError: Status.TIMEOUT,
+    LimitError: Status.TOO_LARGE,
+    MemoryError: Status.TOO_LARGE,
+    OSError: Status.FILE,
+    ValueError: Status.BAD_INPUT,
+    TypeError: Status.BAD_INPUT,
+    NotImplementedError: Status.BAD_INPUT,
+    ZeroDivisionError: Status.BAD_INPUT,
+    ModuleNotFoundError: Status.FAILURE,
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    r"""
+    Run the command with these arguments, and return its exit status.
+
+    EXAMPLES::
+
+        sage: from sage_mct.cli import main
+        sage: main(["graphs", "2", "--format", "macaulay2"])
+        (2*t - 2)*dt + t^2
+        0
+    """
+    arguments = read_arguments(argv)
+    if arguments.verbose:
+        logging.basicConfig(format="%(asctime)s %(message)s")
+        logging.getLogger("sage_mct").setLevel(logging.DEBUG)
+    try:
+        from ._commands import run
+
+        with limits.changed(**dict(arguments.limit)):
+            run(arguments)
+    except BrokenPipeError:
+        # The reader has what it wanted. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return int(Status.BROKEN_PIPE)
+    except tuple(_STATUSES) as error:
+        print(f"sage-mct: {_message(error)}", file=sys.stderr)
+        logging.getLogger(__name__).debug("raised at", exc_info=True)
+        return next(int(status) for kind, status in _STATUSES.items() if isinstance(error, kind))
+    return int(Status.SUCCESS)
+
+
+def _message(error: BaseException) -> str:
+    if isinstance(error, KeyboardInterrupt):
+        return "interrupted"
+    if isinstance(error, MemoryError):
+        return "out of memory"
+    if isinstance(error, OSError) and error.strerror:
+        return error.strerror if error.filename is None else f"{error.filename}: {error.strerror}"
+    if isinstance(error, ModuleNotFoundError) and (error.name or "").split(".")[0] == "sage":
+        return "this Python has no SageMath; try: sage -python -m sage_mct"
+    if isinstance(error, LimitError):
+        return str(error).replace("raise sage_mct.limits.", "use --limit to raise the limit ")
+    return str(error)
