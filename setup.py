@@ -8,7 +8,7 @@ from setuptools import Extension, setup
 
 KERNELS = "sage_mct/kernels"
 # The vector kernels rely on each product being rounded exactly where the source says.
-FLAGS = ["-std=c++17", "-O3", "-g0", "-ffp-contract=off", "-fno-strict-aliasing"]
+FLAGS = ["-std=c++17", "-O3", "-g0", "-ffp-contract=off", "-fno-strict-aliasing", "-pthread"]
 # The engine's kernels are compiled once for each instruction set, and chosen at run time.
 VARIANTS = {"engine": sorted(glob(f"{KERNELS}/cpp/*.cpp"))}
 
@@ -22,6 +22,7 @@ def extension(source: str) -> Extension:
         depends=sorted(glob(f"{KERNELS}/cpp/**/*.hpp", recursive=True)),
         language="c++",
         extra_compile_args=FLAGS,
+        extra_link_args=["-pthread"],
     )
 
 

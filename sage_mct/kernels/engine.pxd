@@ -44,6 +44,7 @@ cdef extern from "dispatch.hpp" namespace "mct" nogil:
 
     cdef cppclass Columns:
         int size()
+        size_t walked()
         int largest_exponent()
 
     cdef cppclass CLearner "mct::Learner":
@@ -79,7 +80,7 @@ cdef extern from "dispatch.hpp" namespace "mct" nogil:
             shared_ptr[CTrace], uint64_t, const Residues&, bool, Poll&
         ) except +translate_exception
         Matrix eliminate(
-            const CEulerSystem&, uint64_t, const Shape&, uint64_t, Poll&
+            const CEulerSystem&, uint64_t, const Shape&, uint64_t, size_t, Poll&
         ) except +translate_exception
         bool annihilates(
             const CEulerSystem&, uint64_t, View, uint64_t, Poll&

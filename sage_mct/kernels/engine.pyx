@@ -141,6 +141,10 @@ cdef class Learner:
     def columns(self):
         return self.learner.get().columns().size()
 
+    def monomials(self):
+        """How many there are up to this level, counting those that the lattice leaves out."""
+        return self.learner.get().columns().walked()
+
     def largest_exponent(self):
         return self.learner.get().columns().largest_exponent()
 
@@ -210,7 +214,7 @@ cdef class EulerSystem:
         self.system.factors, self.system.multiplicities = factors, multiplicities
         self.system.element_poles = element_poles
 
-    def eliminate(self, uint64_t seed, int order=0, size_t length=0, wronskian=()):
+    def eliminate(self, int order, size_t length, wronskian, uint64_t seed, size_t threads):
         cdef Kernels* kernels = _select(self.p)
         cdef Poll poll = python_poll()
         cdef Matrix result
@@ -219,7 +223,7 @@ cdef class EulerSystem:
         if <size_t>len(wronskian) == self.system.factors.size():
             shape.wronskian = wronskian
         with nogil:
-            result = kernels.eliminate(self.system, self.p, shape, seed, poll)
+            result = kernels.eliminate(self.system, self.p, shape, seed, threads, poll)
         return _output(result)
 
     def annihilates(self, relation, uint64_t seed):

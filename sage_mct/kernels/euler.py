@@ -70,12 +70,12 @@ class EulerForm:
             [self.element_poles[j] for j in kept],
         )
 
-    def image(self, p: int, shape: Shape, seed: int) -> np.ndarray | None:
+    def image(self, p: int, shape: Shape, seed: int, threads: int = 1) -> np.ndarray | None:
         """The coefficients of the operator in ``t^i (d/dt)^i``, or ``None`` if ``p`` is no use."""
         system = self.modulo(p)
         if system is None:
             return None
-        image = system.eliminate(seed, shape.order, shape.length, shape.wronskian)
+        image = system.eliminate(shape.order, shape.length, shape.wronskian, seed, threads)
         return image if image.size else None
 
     def shape(self, p: int, image: np.ndarray) -> Shape:

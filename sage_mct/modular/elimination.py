@@ -122,7 +122,8 @@ def modulo(form: EulerForm, ring: Any, reduced_from_rationals: bool, jobs: Jobs)
     if image is None:
         if form.modulo(p) is None:
             raise ValueError(f"the prime {p} is too small or unlucky: it divides a denominator")
-        ((_, matrix),) = jobs.stream(EulerForm.image, [(form, p, Shape(), jobs.seed())])
+        task = (form, p, Shape(), jobs.seed(), jobs.options.threads)
+        ((_, matrix),) = jobs.stream(EulerForm.image, [task])
         if matrix is None:
             raise Unsuitable(f"the prime {p} is too small: it has too few points for this degree")
         checkpoint.save(p, image := _tagged(matrix))

@@ -10,7 +10,8 @@ from collections.abc import Iterable, Sequence
 from ..kernels.interrupt import check
 
 
-def _echelon(vectors: Iterable[Sequence[int]], size: int) -> list[list[int]]:
+def echelon(vectors: Iterable[Sequence[int]], size: int) -> list[list[int]]:
+    """A basis of the lattice that the vectors span, with distinct first non-zero places."""
     rows: dict[int, list[int]] = {}
     for vector in vectors:
         check()
@@ -33,7 +34,7 @@ def congruences(vectors: Iterable[Sequence[int]], size: int) -> list[tuple[list[
 
     A modulus 0 stands for an equation.
     """
-    rows = _echelon(vectors, size)
+    rows = echelon(vectors, size)
     # Each entry holds a column of the basis, then the form that it is the values of.
     columns = [[row[j] for row in rows] + [int(i == j) for i in range(size)] for j in range(size)]
     found, pending = [], list(range(len(rows)))

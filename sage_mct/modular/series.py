@@ -26,7 +26,7 @@ def _series(p: int, table: Integers, initial: Integers, count: int) -> np.ndarra
     """The first coefficients ``Y_n`` of the solution of ``d Y' = N Y``, as rows.
 
     The point 0 is singular, so the equations of order ``n`` need not give ``Y_n``: it may be
-    known only some orders later. The undecided ``Y`` stay in an echelon form, newest first.
+    known only some orders later. The undecided entries stay in an echelon form.
     """
     residues, known = table % p, initial % p
     scale, size = int(known[-1, 0]), known.shape[1]
@@ -38,37 +38,39 @@ def _series(p: int, table: Integers, initial: Integers, count: int) -> np.ndarra
     blocks = np.zeros((len(d), size, size), dtype=np.uint64)
     blocks[1:] = residues[:, :-1].reshape(-1, size, size)
     first = next(k for k in range(len(d)) if d[k] or blocks[k].any())
-    d, blocks, diagonal = d[first:], blocks[first:], np.arange(size)
-    stacked = np.ascontiguousarray(blocks.transpose(0, 2, 1)).reshape(-1, size)
-    y = np.zeros((count + len(given), size), dtype=np.uint64)
-    y[: len(given)], solved = given, len(given)
-    pending = np.zeros((0, 1), dtype=np.uint64)
-    n = solved - 1
-    while solved < count:
+    d = d[first:]
+    stacked = np.ascontiguousarray(blocks[first:].transpose(0, 2, 1)).reshape(-1, size)
+    y = np.zeros((count + len(d) + 2 * size + len(given), size), dtype=np.uint64)
+    y[: len(given)] = given
+    # The equations' columns are Y_n, Y_(n-1) and so on, as far as entries are undecided, then 1.
+    pending, undecided = np.zeros((0, 1), dtype=np.uint64), np.zeros(0, dtype=bool)
+    for n in range(len(given), len(y)):
         check()
-        n += 1
-        lag = n + 1 - solved
-        if lag > 2 * size + len(d) + 8:
+        if n - len(undecided) // size >= count:
+            break
+        undecided = np.concatenate([np.ones(size, dtype=bool), undecided])
+        weights = np.array([(k - n) * d[k] % p for k in range(min(len(d), n + 1))], dtype=np.uint64)
+        past = y[n::-1][: len(weights)]
+        near = np.arange(min(len(undecided), past.size))
+        new = stacked[: len(near)].copy()
+        new[near, near % size] = (new[near, near % size] + weights[near // size]) % p
+        new[~undecided[near]] = 0
+        constant = engine.multiply(p, past.reshape(1, -1), stacked[: past.size])
+        rows = np.zeros((len(pending) + size, len(undecided) + 1), dtype=np.uint64)
+        rows[:-size, size:-1], rows[:-size, -1] = pending[:, : len(undecided) - size], pending[:, -1]
+        rows[-size:, : len(near)] = new.T
+        rows[-size:, -1] = (constant + engine.multiply(p, [weights], past))[0] % p
+        pending = engine.echelon_form(p, rows)
+        used = pending[:, :-1] != 0
+        counts = np.count_nonzero(used, axis=1)
+        if not counts.all():
             raise _Undetermined
-        weights = [(k - n) * d[k] % p for k in range(min(len(d), n + 1))]
-        rows = np.zeros((len(pending) + size, lag * size + 1), dtype=np.uint64)
-        rows[size:, size:] = pending
-        for k, weight in enumerate(weights[:lag]):
-            block = rows[:size, k * size : (k + 1) * size]
-            block[:] = blocks[k]
-            block[diagonal, diagonal] = (block[diagonal, diagonal] + np.uint64(weight)) % p
-        past = y[:solved][::-1][: max(len(weights) - lag, 0)]
-        if len(past):
-            matrices = stacked[lag * size : (lag + len(past)) * size]
-            constant = engine.multiply(p, past.reshape(1, -1), matrices)
-            rows[:size, -1] = (constant + engine.multiply(p, [weights[lag:]], past))[0] % p
-        pending = engine.echelon_form(p, rows[::-1])
-        if len(pending) and not pending[-1, :-1].any():
-            raise _Undetermined
-        # The oldest unknown is decided once it has the last `size` rows to itself.
-        while solved < count and len(pending) >= size and not pending[-size:, : -size - 1].any():
-            y[solved], solved = (p - pending[-size:, -1]) % p, solved + 1
-            pending = np.delete(pending[:-size], np.s_[-size - 1 : -1], axis=1)
+        found = used[counts == 1].argmax(axis=1)
+        y[n - found // size, found % size] = (p - pending[counts == 1, -1]) % p
+        pending, undecided[found] = pending[counts > 1], False
+        undecided = undecided[: (np.flatnonzero(undecided).max(initial=-1) // size + 1) * size]
+    else:
+        raise _Undetermined
     return y[:count]
 
 

@@ -16,6 +16,8 @@ from .presentation import Unsuitable
 _log = logging.getLogger(__name__)
 #: Below this many columns a further level costs next to nothing.
 CHEAP_COLUMNS = 1500
+#: With so few monomials the search goes on regardless, for relations at isolated high degrees.
+FREE_MONOMIALS = 400
 #: Below this many, going on is cheaper than a Gröbner basis.
 PATIENT_COLUMNS = 20_000
 VOTES = 9
@@ -46,6 +48,7 @@ def learn(encoding: Encoding, p: int, point: list[int], seed: int) -> Confinemen
     wanted = 2 * max(relations, default=0) + 2
     expected = sum(sorted(relations)[-encoding.presentation.nvars :]) + sum(map(max, actions))
     patience = 2 * expected + max(elements)
+    free = 0 if 0 < encoding.numbers.characteristic < 4 * FREE_MONOMIALS else FREE_MONOMIALS
     closed_at, closed_columns, level = None, 0, -1
     while True:
         level += 1
@@ -56,12 +59,13 @@ def learn(encoding: Encoding, p: int, point: list[int], seed: int) -> Confinemen
             closed_at, closed_columns = level if learner.confine() else None, columns
         _log.debug("level %d: %d columns, closed at %s", level, columns, closed_at)
         if closed_at is None:
-            if encoding.presentation.complete and level > patience and columns > PATIENT_COLUMNS:
+            late = level > (patience if columns > PATIENT_COLUMNS else 3 * patience + 8)
+            if encoding.presentation.complete and late and learner.monomials() > PATIENT_COLUMNS:
                 raise _PoorRelations
             limits.require("exponent", level // (wanted + 1), "the degree without a confinement")
         elif (
             not learner.basis()
-            or level - closed_at >= wanted
+            or (level - closed_at >= wanted and max(level, learner.monomials()) >= free)
             or (level > closed_at and columns > max(before, CHEAP_COLUMNS, 1.25 * closed_columns))
         ):
             return Confinement(encoding, learner.basis(), learner.trace())

@@ -34,7 +34,6 @@ class Learner {
   virtual std::vector<Monomial> basis() const = 0;
   virtual std::shared_ptr<Trace> trace() const = 0;
   virtual const Columns& columns() const = 0;
-  virtual size_t entries() const = 0;
 };
 
 // A trace modulo one prime. Several threads may run it at once.
@@ -84,7 +83,7 @@ class Kernels {
   // The rows c_i of the least relation sum_i c_i(s) t^i (d/dt)^i a = 0, with s = t^q and the
   // last one monic. Empty if the field has too few points.
   virtual Matrix eliminate(const EulerSystem& system, u64 p, const Shape& shape, u64 seed,
-                           Poll& poll) const = 0;
+                           size_t threads, Poll& poll) const = 0;
   // Whether such a relation holds at random points.
   virtual bool annihilates(const EulerSystem& system, u64 p, View relation, u64 seed,
                            Poll& poll) const = 0;

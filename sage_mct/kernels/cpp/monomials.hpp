@@ -73,18 +73,20 @@ class LevelWalk {
   template <class Visit>
   void run(Visit&& visit, int i = 0) {
     if (i == f_.nvars) {
-      poll_();
       if (has_level()) visit(point_);
       return;
     }
+    if (++steps_ % 256 == 0) poll_();
     i64 low = low_[i], high = high_[i];
-    for (const Bound& b : bounds_) {
-      const i64 room = b.room - b.least[i + 1];
-      if (b.a[i] > 0) high = std::min(high, floor_div(room, b.a[i]));
-      if (b.a[i] < 0) low = std::max(low, -floor_div(room, -b.a[i]));
-      if (b.a[i] == 0 && room < 0) return;
+    for (const Bound& b : bounds_) narrow(low, high, b.a[i], b.room - b.least[i + 1]);
+    // On the last axis, jump over the interval that belongs to lower levels.
+    i64 first = high + 1, last = high;
+    if (i + 1 == f_.nvars && level_ > 0) {
+      first = low;
+      for (size_t k = 0; k < f_.forms.size(); ++k) narrow(first, last, bounds_[k].a[i], bounds_[k].room - f_.step);
     }
     for (i64 e = low; e <= high; ++e) {
+      if (e == first && first <= last && (e = last + 1) > high) break;
       point_[i] = int(e);
       for (Bound& b : bounds_) b.room -= b.a[i] * e;
       run(visit, i + 1);
@@ -99,6 +101,12 @@ class LevelWalk {
     i64 room;
   };
   static i64 floor_div(i64 a, i64 b) { return a / b - (a % b < 0); }
+  // Intersect the interval with a e <= room.
+  static void narrow(i64& low, i64& high, i64 a, i64 room) {
+    if (a > 0) high = std::min(high, floor_div(room, a));
+    if (a < 0) low = std::max(low, -floor_div(room, -a));
+    if (a == 0 && room < 0) high = low - 1;
+  }
   void require(const Form& form, int sign, i64 room) {
     Bound b{Form(f_.nvars), Form(f_.nvars + 1), room};
     for (int i = f_.nvars; i--;) {
@@ -119,6 +127,7 @@ class LevelWalk {
   Poll& poll_;
   Monomial point_;
   Form low_, high_;
+  size_t steps_ = 0;
   std::vector<Bound> bounds_;
 };
 
@@ -139,6 +148,7 @@ class Columns {
   int levels() const { return int(starts_.size()) - 1; }
   const std::vector<int>& starts() const { return starts_; }
   const Monomial& monomial(int column) const { return monomials_[representatives_[column]]; }
+  size_t walked() const { return walked_; }
   int largest_exponent() const { return largest_exponent_; }
 
   // The column of the monomial with this key, or -1. Two monomials in the table never share a key.
@@ -156,8 +166,9 @@ class Columns {
       const Form slack(f_.forms.size(), f_.offsets[component]);
       LevelWalk(f_, slack, levels(), poll).run([&](Monomial& m) {
         m.back() = int(component);
+        // Passing over a monomial outside the lattice is cheap, but not free.
+        if (++walked_ / 64 + monomials_.size() + found.size() >= limit) throw TooLarge{};
         if (!f_.in_lattice(m)) return;
-        if (monomials_.size() + found.size() >= limit) throw TooLarge{};
         found.emplace_back(sort_key(m), m);
       });
     }
@@ -224,6 +235,7 @@ class Columns {
   std::vector<Monomial> monomials_;
   std::vector<int> representatives_, starts_{0};
   int largest_exponent_ = 0;
+  size_t walked_ = 0;
 };
 
 }  // namespace mct

@@ -1,5 +1,6 @@
 // How a kernel that runs without the GIL learns that it must stop.
 #pragma once
+#include <atomic>
 #include <chrono>
 
 namespace mct {
@@ -12,7 +13,10 @@ class Poll {
  public:
   using Hook = bool (*)();
   explicit Poll(Hook hook = nullptr) : hook_(hook), next_(Clock::now() + period()) {}
+  // For a thread that another one stops.
+  explicit Poll(const std::atomic<bool>* stop) : hook_(nullptr), stop_(stop) {}
   void operator()() {
+    if (stop_ && *stop_) throw Interrupted{};
     if (!hook_ || Clock::now() < next_) return;
     if (hook_()) throw Interrupted{};
     next_ = Clock::now() + period();
@@ -22,6 +26,7 @@ class Poll {
   using Clock = std::chrono::steady_clock;
   static Clock::duration period() { return std::chrono::milliseconds(15); }
   Hook hook_;
+  const std::atomic<bool>* stop_ = nullptr;
   Clock::time_point next_;
 };
 

@@ -2,8 +2,8 @@
 
 class Elimination {
  public:
-  Elimination(const Field& field, const EulerSystem& system, u64 seed, Poll& poll)
-      : F(field), system_(system), random_(seed), poll_(poll), derivatives_(F, system, poll) {
+  Elimination(const Field& field, const EulerSystem& system, u64 seed, size_t threads, Poll& poll)
+      : F(field), system_(system), random_(seed), threads_(threads), poll_(poll), derivatives_(F, system, poll) {
     for (const Residues& f : system.factors) factors_.push_back(import_polynomial(F, f.data(), f.size()));
   }
 
@@ -37,23 +37,23 @@ class Elimination {
         at.evaluate(c[i], &weights[i]);
         for (size_t j = 0; j < factors_.size(); ++j) weights[i] = F.mul(weights[i], power(F, inverses[j], poles_[i][j]));
       }
-      for (int k = 0; k < system_.size; ++k) {
-        poll_();
-        Dot sum(F);
-        for (size_t i = 0; i < c.size(); ++i) {
+      Vecs sums(system_.size);
+      for (size_t i = 0; i < c.size(); ++i)
+        for (size_t k = 0; k < numerators_[i].size(); ++k) {
+          if (k == 0) poll_();
           Vec value;
-          at.fold(numerators_[i][k], &value, 1);
-          sum.add(value, weights[i]);
+          at.evaluate(numerators_[i][k], &value);
+          sums[k] = F.muladd(value, weights[i], sums[k]);
         }
-        if (nonzero(sum.value()) & lanes) return false;
-      }
+      for (const Vec& sum : sums)
+        if (nonzero(sum) & lanes) return false;
       wanted -= __builtin_popcount(lanes);
     }
     return true;
   }
 
  private:
-  static constexpr size_t SPARE = 4, TILE = 8;
+  static constexpr size_t SPARE = 4;
   size_t order() const { return pivots_.size(); }
 
   void next() {
@@ -93,7 +93,7 @@ class Elimination {
       // One bad point spoils its coset, and the field must have room for distinct cosets.
       if (n > 1 && 64 * r * n > double(F.p)) break;
       const double memory = r * r * n * sizeof(Vec), total = points + W * n / 2.0;
-      const double entry = 2.5 * longest_ / n + 4 * std::log2(n) + (memory > 8e5 ? 12 : 0) + (memory > 2e7 ? 12 : 0);
+      const double entry = 2.5 * longest_ / n + 4 * std::log2(n) + (memory > 8e5 ? 12 : 0) + (memory > 1.2e7 ? 24 : 0);
       const double cost = total * (r * r * (4 * r / 3 + 30 + entry) + (4 * r + 80.0 / n) * total / n + 3000);
       if (cost < least && memory < 3e8) least = cost, best = n;
     }
@@ -108,7 +108,7 @@ class Elimination {
       for (const std::vector<int>& poles : poles_) powers[j] -= poles[j];
     }
     const Transform transform(F, coset_size(shape.length));
-    Samples samples(F, transform, order() + 1);
+    Samples samples(F, transform, order() + 1, threads_);
     if (!sample(samples, transform, shape.length + SPARE, &powers)) return {};
     std::vector<Words> c = samples.polynomials(nullptr, poll_);
     for (const Words& ci : c)
@@ -134,9 +134,9 @@ class Elimination {
       cancelled += most * (factors_[j].size() - 1);
     }
     bound = 2 * (bound + cancelled);
-    size_t points = guess ? guess : bound / 4, spare = SPARE;
-    const Transform transform(F, coset_size(guess ? guess : bound / 2));
-    Samples samples(F, transform, order());
+    size_t points = guess ? guess : bound / 6, spare = SPARE;
+    const Transform transform(F, coset_size(guess ? guess : bound / 3));
+    Samples samples(F, transform, order(), threads_);
     for (int failures = 0; failures < 3; points = std::min(bound, samples.points() * 3 / 2)) {
       const bool enough = sample(samples, transform, points + 2 * spare, nullptr);
       std::vector<Words> c = samples.fractions(spare, random_, poll_);
@@ -147,65 +147,28 @@ class Elimination {
     return {};
   }
 
-  // Solve at random cosets until there are `points` samples. Without `powers` the samples are the
-  // c_i/c_r; with them, the cofactors times these powers of the factors.
+  // Solve at random cosets until there are `points` samples.
   bool sample(Samples& samples, const Transform& transform, size_t points, const std::vector<int>* powers) {
-    const size_t n = transform.n, r = order(), entries = r * (r + 1), count = factors_.size();
-    const size_t tiles = (entries + count + TILE - 1) / TILE, outputs = powers ? r + 1 : r;
-    std::vector<const Words*> polynomials;
-    for (size_t k : pivots_)
-      for (size_t i = 0; i <= r; ++i) polynomials.push_back(&numerators_[i][k]);
-    for (const Words& f : factors_) polynomials.push_back(&f);
-    Vecs values(n * tiles * TILE), tile(n * TILE), matrix(tiles * TILE), x(r + 1);
-    KernelSolver solver(F, r);
-    for (int stalled = 0; samples.points() < points;) {
-      Samples::Batch batch{random_vector(F, random_), ALL_LANES, Vecs(n * outputs)};
-      const CosetEvaluator at(F, transform, batch.z, longest_);
-      for (size_t first = 0; first < polynomials.size(); first += TILE) {
-        poll_();
-        for (size_t i = 0; i < TILE; ++i)
-          at.fold(*polynomials[std::min(first + i, polynomials.size() - 1)], &tile[i], TILE);
-        transform.forward(tile.data(), TILE);
-        for (size_t j = 0; j < n; ++j)
-          for (size_t i = 0; i < TILE; ++i) values[j * matrix.size() + first + i] = tile[j * TILE + i];
-      }
-      for (size_t j = 0; j < n; ++j) {
-        poll_();
-        for (size_t i = 0; i < matrix.size(); ++i) matrix[i] = values[j * matrix.size() + i];
-        batch.lanes &= solve(solver, matrix.data(), &matrix[entries], powers, x.data());
-        for (size_t i = 0; i < outputs; ++i) batch.values[j * outputs + i] = x[i];
-      }
-      const size_t before = samples.points();
-      samples.add(std::move(batch));
-      stalled = samples.points() > before ? 0 : stalled + 1;
+    const CosetSolver solver(F, transform, numerators_, poles_, pivots_, factors_, powers);
+    std::vector<Vecs> workspaces(threads_);
+    for (size_t stalled = 0; samples.points() < points;) {
+      const size_t before = samples.points(), count = (points - before - 1) / (W * transform.n) + 1;
+      std::vector<Samples::Batch> batches(count);
+      for (Samples::Batch& batch : batches) batch.z = random_vector(F, random_);
+      in_parallel(count, threads_, poll_, [&](size_t i, size_t worker, Poll& poll) {
+        solver.solve(batches[i], workspaces[worker], poll);
+      });
+      for (Samples::Batch& batch : batches) samples.add(std::move(batch));
+      stalled = samples.points() > before ? 0 : stalled + count;
       if (stalled > 64) return false;
     }
     return true;
   }
 
-  // The relation at one vector of points, where the factors take the values f.
-  unsigned solve(KernelSolver& solver, Vec* matrix, const Vec* f, const std::vector<int>* powers, Vec* x) {
-    const size_t count = factors_.size(), r = order();
-    inverses_.resize(count);
-    Vec unit = constant(F, 1);
-    for (size_t j = 0; j < count; ++j) inverses_[j] = unit, unit = F.mul(unit, f[j]);
-    const unsigned lanes = solver.solve(matrix, x, unit);
-    for (size_t j = count; j--;) inverses_[j] = F.mul(inverses_[j], unit), unit = F.mul(unit, f[j]);
-    // The solver relates the numerators of the v_i; put their denominators back.
-    Vec weight = powers ? constant(F, 1) : inverse(F, x[r]);
-    for (size_t i = r + 1; i--;) {
-      for (size_t j = 0; j < count; ++j) {
-        const int e = i < r ? poles_[i][j] - poles_[i + 1][j] : powers ? (*powers)[j] + poles_[r][j] : 0;
-        if (e) weight = F.mul(weight, power(F, e > 0 ? f[j] : inverses_[j], std::abs(e)));
-      }
-      x[i] = F.mul(x[i], weight);
-    }
-    return lanes;
-  }
-
   const Field& F;
   const EulerSystem& system_;
   Random random_;
+  const size_t threads_;
   Poll& poll_;
   Derivatives derivatives_;
   std::vector<Words> factors_;
@@ -214,5 +177,4 @@ class Elimination {
   std::vector<std::vector<int>> poles_;
   std::vector<size_t> pivots_;
   size_t longest_ = 0;
-  Vecs inverses_;
 };

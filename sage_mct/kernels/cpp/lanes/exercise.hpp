@@ -3,7 +3,7 @@
 inline double exercise_kernel(const std::string& kernel, const Field& F, size_t n, double count) {
   Random random(1);
   const size_t width = vectors_for(n);
-  Vecs a(n * (n + 1) + 8), work(a.size()), x(n + 1);
+  Vecs a((n + 1) * (n + 1) + 8), work(a.size()), x(n + 1);
   for (Vec& entry : a) entry = random_vector(F, random);
   KernelSolver solver(F, n);
   const Transform transform(F, kernel == "transform" ? n : 1);
@@ -20,7 +20,7 @@ inline double exercise_kernel(const std::string& kernel, const Field& F, size_t 
     } else if (kernel == "solve") {
       for (size_t i = 0; i < a.size(); ++i) work[i] = a[i];
       Vec unit = a[0];
-      solver.solve(work.data(), x.data(), unit);
+      solver.solve(work.data(), n | 1, work.data(), x.data(), unit);
       done += double(n) * (n + 1) * (n + 2) / 3 * W;
     } else if (kernel == "product") {
       add_product(F, words(a.data()), n, n, n, a.data(), width, work.data());

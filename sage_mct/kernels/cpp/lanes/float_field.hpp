@@ -1,7 +1,7 @@
 // Residues modulo p < 2^46 as doubles. The including file defines Vec, W and the raw operations.
 //
 // A value is *reduced* if it is at most about p/2 in size. add and sub do not reduce; mul takes one
-// reduced operand and one up to 16 p; everything else takes reduced values and returns them.
+// reduced operand and one up to 16 p, as muladd does its addend; all else takes reduced values.
 
 using Word = double;
 constexpr int PRIME_BITS = 46;

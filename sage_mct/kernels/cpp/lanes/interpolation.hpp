@@ -11,19 +11,23 @@ class CosetEvaluator {
       powers_[e] = e == 1 ? z : F.mul(powers_[e / 2], powers_[e - e / 2]);
   }
 
-  // Writes the n values `step` apart, but only folded: the caller applies the forward transform.
-  void fold(const Words& c, Vec* out, size_t step) const {
-    const size_t n = transform_.n, length = c.size();
+  // The values of N polynomials with interleaved coefficients, indexed by point, then polynomial.
+  // `ahead(j)` is called once for each point, to spread prefetches over the work.
+  template <int N, class Ahead>
+  void evaluate(const Words& c, Vec* out, Ahead&& ahead) const {
+    const size_t n = transform_.n, length = c.size() / N;
     const Field G = F;
     for (size_t u = 0; u < n; ++u) {
-      Dot sum(G);
-      for (size_t e = u; e < length; e += n) sum.add(splat(c[e]), powers_[e]);
-      out[u * step] = sum.value();
+      ahead(u);
+      if (u + n < length)
+        dot_tile<N, false>(G, (length - u + n - 1) / n, &powers_[u], n, &c[u * N], 1, n * N, out + u * N, 1);
+      else
+        for (int i = 0; i < N; ++i) out[u * N + i] = u < length ? G.mul(splat(c[u * N + i]), powers_[u]) : splat(0);
     }
+    if (n > 1) transform_.forward(out, N);
   }
   void evaluate(const Words& c, Vec* out) const {
-    fold(c, out, 1);
-    transform_.forward(out, 1);
+    evaluate<1>(c, out, [](size_t) {});
   }
 
  private:
@@ -59,45 +63,58 @@ inline void scale(const Field& F, Words& c, u64 factor) {
   c.resize(length);
 }
 
+// to += (c0 + c1 s) from. `from` has zeros on both sides.
+inline void add_linear_multiple(const Field& field, Word* to, Word c0, Word c1, const Word* from, size_t length) {
+  const Field F = field;
+  for (size_t i = 0; i <= length; i += W) {
+    const Vec sum = F.add(load(to + i), F.mul(splat(c1), load(from + i - 1)));
+    store(to + i, F.muladd(splat(c0), load(from + i), sum));
+  }
+}
+
 // The monic b such that b a mod m has degree below deg m - deg b - spare, or nothing: Euclid's
 // algorithm, stopped at the first large quotient.
-inline Words pade_denominator(const Field& F, Words m, Words a, size_t spare, Poll& poll) {
-  const size_t room = m.size() + W;
-  size_t m_length = m.size(), a_length = a.size(), b_length = 1;
-  Words b(room), previous(room);
-  m.resize(room), a.resize(room);
+inline Words pade_denominator(const Field& F, const Words& modulus, const Words& residue, size_t spare, Poll& poll) {
+  const size_t room = vectors_for(modulus.size()) + 3;
+  size_t m_length = modulus.size(), a_length = residue.size(), b_length = 1;
+  Vecs storage(4 * room);
+  Word *m = words(&storage[1]), *a = m + room * W, *b = a + room * W, *previous = b + room * W;
+  std::copy(modulus.begin(), modulus.end(), m), std::copy(residue.begin(), residue.end(), a);
   b[0] = F.in(1);
   while (m_length - a_length <= spare) {
     if (a_length == 0) return {};
     poll();
     const u64 unit = F.neg(F.inv(F.out(a[a_length - 1])));
     const size_t degree = m_length - a_length;
-    for (size_t shift = degree + 1; shift--;) {
-      const Word c = F.in(F.mul(F.out(m[shift + a_length - 1]), unit));
-      add_multiple(F, &m[shift], c, a.data(), a_length);
-      add_multiple(F, &previous[shift], c, b.data(), b_length);
+    // Two terms of the quotient at a time, which is nearly always all of it.
+    for (size_t shift = degree & ~size_t(1);; shift -= 2) {
+      const u64 c1 = F.mul(F.out(m[shift + a_length]), unit);
+      const u64 c0 = F.mul(F.muladd(c1, F.out((a - 1)[a_length - 1]), F.out(m[shift + a_length - 1])), unit);
+      add_linear_multiple(F, m + shift, F.in(c0), F.in(c1), a, a_length);
+      add_linear_multiple(F, previous + shift, F.in(c0), F.in(c1), b, b_length);
+      if (shift == 0) break;
     }
     while (m_length && m[m_length - 1] == 0) --m_length;
-    m.swap(a), previous.swap(b), std::swap(m_length, a_length);
+    std::swap(m, a), std::swap(previous, b), std::swap(m_length, a_length);
     b_length += degree;
   }
-  b.resize(b_length);
-  scale(F, b, F.inv(F.out(b.back())));
-  return b;
+  Words denominator(b, b + b_length);
+  scale(F, denominator, F.inv(F.out(denominator.back())));
+  return denominator;
 }
 
 // The values of `count` functions on a growing set of cosets.
 class Samples {
  public:
   struct Batch {
-    Vec z;
-    unsigned lanes;
+    Vec z = {};
+    unsigned lanes = 0;
     // Indexed by point, then function.
     Vecs values;
   };
 
-  Samples(const Field& field, const Transform& transform, size_t count)
-      : F(field), transform_(transform), count_(count) {}
+  Samples(const Field& field, const Transform& transform, size_t count, size_t threads = 1)
+      : F(field), transform_(transform), count_(count), threads_(threads) {}
 
   size_t points() const { return nodes_.size() * transform_.n; }
 
@@ -138,12 +155,13 @@ class Samples {
       }
     }
     std::vector<Words> result(count_, Words(m * n));
-    for (size_t i = 0; i < count_; ++i) {
-      if (i % 256 == 0) poll();
+    for (size_t first = 0; first < count_; first += 64) {
+      poll();
       for (size_t b = 0; b < m; ++b)
-        for (size_t u = 0; u < n; ++u) result[i][b * n + u] = words(&coefficients[b * width])[u * count_ + i];
-      trim(result[i]);
+        for (size_t i = first; i < std::min(count_, first + 64); ++i)
+          for (size_t u = 0; u < n; ++u) result[i][b * n + u] = words(&coefficients[b * width])[u * count_ + i];
     }
+    for (Words& c : result) trim(c);
     return result;
   }
 
@@ -164,7 +182,7 @@ class Samples {
   }
 
  private:
-  static constexpr size_t CHUNK = 96;
+  static constexpr size_t CHUNK = 96, STRIPS = 4;
 
   // A random combination of the functions has their common denominator.
   Samples mixture(Random& random) const {
@@ -204,7 +222,7 @@ class Samples {
                           Vecs& coefficients, Poll& poll) const {
     const size_t m = nodes_.size(), span = vectors_for(count), width = coefficients.size() / m;
     const Vecs nodes = import_rows(F, {&nodes_[first], 1, count});
-    Vecs basis(m * span), slope(span), strip(count);
+    Vecs basis(m * span), slope(span);
     for (size_t b = m; b--;)
       for (size_t k = 0; k < span; ++k) {
         const Vec above = b + 1 < m ? basis[(b + 1) * span + k] : splat(0);
@@ -214,16 +232,23 @@ class Samples {
     for (Vec& s : slope) s = inverse(F, s);
     for (size_t b = 0; b < m; ++b)
       for (size_t k = 0; k < span; ++k) basis[b * span + k] = F.mul(basis[b * span + k], slope[k]);
-    for (size_t j = 0; j < width; ++j) {
-      poll();
-      for (size_t l = 0; l < count; ++l) strip[l] = rows[l * width + j];
-      dots<true>(F, m, count, strip.data(), 1, words(basis.data()), span * W, 1, &coefficients[j], width);
-    }
+    // Several strips at a time, so that each row of the result is written in runs.
+    in_parallel((width + STRIPS - 1) / STRIPS, threads_, poll, [&](size_t group, size_t, Poll& own) {
+      own();
+      const size_t start = group * STRIPS, strips = std::min(STRIPS, width - start);
+      Vec strip[STRIPS][CHUNK];
+      for (size_t l = 0; l < count; ++l)
+        for (size_t j = 0; j < strips; ++j) strip[j][l] = rows[l * width + start + j];
+      for (size_t b = 0; b < m; b += 8)
+        for (size_t j = 0; j < strips; ++j)
+          dots<true>(F, std::min<size_t>(8, m - b), count, strip[j], 1, words(&basis[b * span]), span * W, 1,
+                     &coefficients[b * width + start + j], width);
+    });
   }
 
   const Field& F;
   const Transform& transform_;
-  const size_t count_;
+  const size_t count_, threads_;
   std::vector<Batch> batches_;
   Residues nodes_;
   std::unordered_set<u64> seen_;

@@ -97,7 +97,6 @@ class LaneLearner final : public Learner {
   }
 
   const Columns& columns() const override { return columns_; }
-  size_t entries() const override { return kept_entries_ + E.index.size(); }
 
  private:
   struct Row {
@@ -112,6 +111,8 @@ class LaneLearner final : public Learner {
   using RowPointer = std::unique_ptr<Row>;
   using Rows = std::vector<RowPointer>;
   using Pivot = Echelon<Word>::Pivot;
+
+  size_t entries() const { return kept_entries_ + E.index.size(); }
 
   Product element(int i) const { return {problem_->element(i), Monomial(problem_->filtration.nvars + 1)}; }
   Product image(int action, int column) const {

@@ -33,20 +33,24 @@ inline Vec random_vector(const Field& F, Random& random) {
 }
 
 // Rows padded to whole vectors.
-inline Vecs import_rows(const Field& F, View a) {
+inline Vecs import_rows(const Field& field, View a) {
+  const Field F = field;
   const size_t width = vectors_for(a.columns);
   Vecs rows(a.rows * width);
   for (size_t i = 0; i < a.rows; ++i) {
     Word* row = words(rows.data() + i * width);
-    for (size_t j = 0; j < a.columns; ++j) row[j] = F.in(a.at(i, j));
+    const u64* const in = a.data + i * a.columns;
+    for (size_t j = 0, end = a.columns; j < end; ++j) row[j] = F.in(in[j]);
   }
   return rows;
 }
-inline Matrix export_rows(const Field& F, const Vecs& rows, size_t count, size_t columns) {
+inline Matrix export_rows(const Field& field, const Vecs& rows, size_t count, size_t columns) {
+  const Field F = field;
   Matrix a(count, columns);
   for (size_t i = 0; i < count; ++i) {
     const Word* row = words(rows.data() + i * vectors_for(columns));
-    for (size_t j = 0; j < columns; ++j) a.data[i * columns + j] = F.out(row[j]);
+    u64* const out = a.data.data() + i * columns;
+    for (size_t j = 0; j < columns; ++j) out[j] = F.out(row[j]);
   }
   return a;
 }
@@ -80,7 +84,7 @@ inline void add_multiple(const Field& field, Word* to, Word c, const Word* from,
 // out[i out_step] = sum_m shared[m shared_step] own[i own_step + m term_step], for i < N, plus its
 // old value if ADD. N sums in flight hide the latency of the accumulator.
 template <int N, bool ADD, class Own>
-inline void dot_tile(const Field& F, size_t terms, const Vec* shared, ptrdiff_t shared_step,
+[[gnu::always_inline]] inline void dot_tile(const Field& F, size_t terms, const Vec* shared, ptrdiff_t shared_step,
                      const Own* own, ptrdiff_t own_step, ptrdiff_t term_step, Vec* out,
                      ptrdiff_t out_step) {
   Vec total[N] = {};
@@ -137,29 +141,55 @@ inline Matrix product(const Field& F, View a, View b, Poll& poll) {
   return export_rows(F, c, a.rows, b.columns);
 }
 
-inline Matrix reduced_echelon_form(const Field& F, View a, Poll& poll) {
-  Vecs m = import_rows(F, a);
+// Row by row, skipping zeros: the callers' matrices are sparse and nearly reduced already.
+inline Matrix reduced_echelon_form(const Field& field, View a, Poll& poll) {
+  struct Pivot {
+    size_t column;
+    Vec* row;
+    std::vector<unsigned> support;
+  };
+  const Field F = field;
   const size_t width = vectors_for(a.columns);
-  size_t rank = 0;
-  for (size_t j = 0; j < a.columns && rank < a.rows; ++j) {
+  Vecs m = import_rows(F, a);
+  std::vector<Pivot> pivots;
+  const auto find_support = [width](Pivot& pivot) {
+    pivot.support.clear();
+    for (size_t k = 0; k < width; ++k)
+      if (nonzero(pivot.row[k])) pivot.support.push_back(unsigned(k));
+  };
+  const auto clear = [&F](Vec* row, const Pivot& pivot) {
+    const Word c = words(row)[pivot.column];
+    if (c == 0) return;
+    const Vec minus = F.neg(splat(c)), *const from = pivot.row;
+    for (unsigned k : pivot.support) row[k] = F.muladd(minus, from[k], row[k]);
+  };
+  for (size_t i = 0; i < a.rows; ++i) {
     poll();
-    size_t found = rank;
-    while (found < a.rows && words(&m[found * width])[j] == 0) ++found;
-    if (found == a.rows) continue;
-    Vec* pivot = &m[rank * width];
-    if (found != rank) std::swap_ranges(words(pivot), words(pivot + width), words(&m[found * width]));
-    const size_t first = j / W;
-    if (const u64 lead = F.out(words(pivot)[j]); lead != 1) {
-      const Vec scale = constant(F, F.inv(lead));
-      for (size_t k = first; k < width; ++k) pivot[k] = F.mul(pivot[k], scale);
+    Pivot pivot{0, &m[i * width], {}};
+    for (const Pivot& earlier : pivots) clear(pivot.row, earlier);
+    find_support(pivot);
+    if (pivot.support.empty()) continue;
+    pivot.column = pivot.support[0] * W + __builtin_ctz(nonzero(pivot.row[pivot.support[0]]));
+    if (const u64 lead = F.out(words(pivot.row)[pivot.column]); lead != 1) {
+      const Vec unit = constant(F, F.inv(lead));
+      for (unsigned k : pivot.support) pivot.row[k] = F.mul(pivot.row[k], unit);
     }
-    for (size_t i = 0; i < a.rows; ++i)
-      if (const Word c = words(&m[i * width])[j]; c != 0 && i != rank)
-        add_multiple(F, words(&m[i * width + first]), F.in(F.neg(F.out(c))), words(pivot + first),
-                     (width - first) * W);
-    ++rank;
+    pivots.push_back(std::move(pivot));
   }
-  return export_rows(F, m, rank, a.columns);
+  // Each row is zero in the pivot columns of earlier rows; clear the later ones, last row first.
+  for (size_t i = pivots.size(); i--;) {
+    poll();
+    for (size_t later = i + 1; later < pivots.size(); ++later) clear(pivots[i].row, pivots[later]);
+    find_support(pivots[i]);
+  }
+  std::sort(pivots.begin(), pivots.end(), [](const Pivot& x, const Pivot& y) { return x.column < y.column; });
+  Matrix result(pivots.size(), a.columns);
+  for (size_t i = 0; i < result.rows; ++i) {
+    u64* const out = &result.data[i * a.columns];
+    const Word* const row = words(pivots[i].row);
+    for (size_t j = 0, end = a.columns; j < end; ++j) out[j] = F.out(row[j]);
+  }
+  return result;
 }
 
 // Finds the kernel of an n by n + 1 matrix in each lane, with one inversion.
@@ -169,26 +199,28 @@ inline Matrix reduced_echelon_form(const Field& F, View a, Poll& poll) {
 class KernelSolver {
  public:
   KernelSolver(const Field& field, size_t n)
-      : F(field), n_(n), weights_(n), left_(n + 1), upper_(n + 1), products_(n + 1) {}
+      : field_(field), n_(n), weights_(n), left_(n + 1), upper_(n + 1), products_(n + 1) {}
 
-  // Destroys a. Sets x to the kernel vector whose last entry is the leading minor, and `unit` to
-  // its inverse. Returns the lanes in which no pivot vanished and `unit` was invertible.
-  unsigned solve(Vec* a, Vec* x, Vec& unit) {
-    const ptrdiff_t n = n_, stride = n + 1;
+  // Column i of a starts at a[i stride]; a is destroyed, and `next` is fetched into the cache.
+  // Sets x to the kernel vector whose last entry is the leading minor, and `unit` to its inverse.
+  // Returns the lanes in which no pivot vanished and `unit` was invertible.
+  unsigned solve(Vec* a, ptrdiff_t stride, const Vec* next, Vec* x, Vec& unit) {
+    const Field F = field_;
+    const ptrdiff_t n = n_;
     products_[0] = constant(F, 1);
     for (ptrdiff_t j = 0; j < n; ++j) {
-      Vec *row = a + j * stride, *column = a + j;
+      Vec *row = a + j, *column = a + j * stride;
       for (ptrdiff_t m = 0; m < j; ++m) {
-        left_[m] = F.mul(weights_[m], row[m]);
-        upper_[m] = F.mul(weights_[m], column[m * stride]);
+        const Vec weight = m + 1 < j ? F.mul(weights_[m], column[-stride + j - 1]) : constant(F, F.p - 1);
+        weights_[m] = weight;
+        left_[m] = F.mul(weight, row[m * stride]);
+        upper_[m] = F.mul(weight, column[m]);
+        __builtin_prefetch(next + j * stride + m, 1, 2), __builtin_prefetch(next + m * stride + j, 1, 2);
       }
       left_[j] = upper_[j] = products_[j];
-      dots<false>(F, stride - j, j + 1, left_.data(), 1, column, 1, stride, row + j, 1);
-      if (j + 1 < n)
-        dots<false>(F, n - j - 1, j + 1, upper_.data(), 1, row + stride, stride, 1, row + stride + j, stride);
-      products_[j + 1] = F.mul(products_[j], row[j]);
-      for (ptrdiff_t m = 0; m < j; ++m) weights_[m] = F.mul(weights_[m], row[j]);
-      weights_[j] = constant(F, F.p - 1);
+      dots<false>(F, n + 1 - j, j + 1, left_.data(), 1, column, stride, 1, column + j, stride);
+      products_[j + 1] = F.mul(products_[j], column[j]);
+      dots<false>(F, n - j - 1, j + 1, upper_.data(), 1, row + 1, 1, stride, column + j + 1, 1);
     }
     const Vec both = inverse(F, F.mul(products_[n], unit));
     Vec reciprocal = F.mul(both, unit);
@@ -201,14 +233,14 @@ class KernelSolver {
     }
     for (ptrdiff_t j = n; j--;) {
       // The newest unknown comes last, so that the sum need not wait for it.
-      dots<false>(F, 1, n - j, x + n, -1, a + j * stride + n, 0, -1, x + j, 0);
+      dots<false>(F, 1, n - j, x + n, -1, a + n * stride + j, 0, -stride, x + j, 0);
       x[j] = F.mul(x[j], weights_[j]);
     }
     return nonzero(both);
   }
 
  private:
-  const Field F;
+  const Field field_;
   const size_t n_;
   Vecs weights_, left_, upper_, products_;
 };

@@ -10,3 +10,4 @@
 #include <vector>
 
 #include "../kernels.hpp"
+#include "../parallel.hpp"

@@ -7,6 +7,7 @@
 #include "transform.hpp"
 #include "interpolation.hpp"
 #include "derivatives.hpp"
+#include "coset_solver.hpp"
 #include "elimination.hpp"
 #include "remainder.hpp"
 #include "echelon.hpp"
@@ -29,11 +30,12 @@ class Variant final : public Kernels {
     return std::shared_ptr<Replay>(new LaneReplay(trace, p, scalars, cofactors, poll));
   }
 
-  Matrix eliminate(const EulerSystem& system, u64 p, const Shape& shape, u64 seed, Poll& poll) const override {
+  Matrix eliminate(const EulerSystem& system, u64 p, const Shape& shape, u64 seed, size_t threads,
+                   Poll& poll) const override {
     const Field F(p);
     Matrix result;
     for (u64 attempt = 0; attempt < 4 && !result.rows; ++attempt)
-      result = Elimination(F, system, seed + attempt, poll).relation(shape);
+      result = Elimination(F, system, seed + attempt, threads, poll).relation(shape);
     return result;
   }
   bool annihilates(const EulerSystem& system, u64 p, View relation, u64 seed, Poll& poll) const override {
@@ -41,7 +43,7 @@ class Variant final : public Kernels {
     std::vector<Words> c;
     for (size_t i = 0; i < relation.rows; ++i)
       c.push_back(import_polynomial(F, relation.data + i * relation.columns, relation.columns));
-    return Elimination(F, system, seed, poll).holds(c);
+    return Elimination(F, system, seed, 1, poll).holds(c);
   }
 
   Matrix interpolate(u64 p, const Residues& nodes, View values, Poll& poll) const override {
