@@ -7,6 +7,7 @@ D-modules*, arXiv:2504.12724, called "the paper" in these sources.
 from __future__ import annotations
 
 import importlib
+import sys
 from typing import Any
 
 __version__ = "0.1.0"
@@ -22,6 +23,7 @@ _HOMES = {
     "WeylAlgebra": "weyl",
     "constant_term_ode": "integrands",
     "diagonal_ode": "integrands",
+    "integrand_module": "integrands",
     "limits": "_limits",
     "load_operator": "operators",
     "parse_operator": "operators",
@@ -44,3 +46,9 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return __all__
+
+
+if "sage.all" in sys.modules:
+    # Sage is there already: load everything now, so that forks share it and no call waits for it.
+    for _name in _HOMES:
+        __getattr__(_name)

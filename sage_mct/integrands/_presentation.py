@@ -25,6 +25,10 @@ from ._shapes import ordered
 from ._special import Function
 from ._summands import Summand
 
+import os
+
+MODE = os.environ.get("INT_MODE", "each")
+
 
 class _Layout:
     """Which extra variables a summand needs."""
@@ -41,7 +45,7 @@ class _Layout:
         }
         self.poles = poles
         others = [p for p in poles if p not in self.euler]
-        self.inverses = [[p] for p in others]
+        self.inverses = [[p] for p in others] if MODE == "each" or not others else [others]
         one = Ratio.of(scope.ring.one())
         steps = [p for p in summand.walls if p not in self.euler and p not in poles]
         self.functions = [

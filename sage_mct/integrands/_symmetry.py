@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import permutations
 
 from ..kernels.interrupt import check
-from ..modular.lattice import _echelon as echelon
+from ..modular.lattice import echelon as echelon
 from ._polytopes import Point, dot
 
 Matrix = tuple[Point, ...]

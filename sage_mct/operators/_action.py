@@ -28,10 +28,12 @@ def act(operator: Arithmetic, f: Any) -> Any:
     if not set(names) <= set(parent(f).variable_names()):
         raise ValueError(f"the series must be in {', '.join(names)}")
     ring = PolynomialRing(domain.nested.base_ring(), names)
-    gens = [parent(f).gen(parent(f).variable_names().index(name)) for name in names]
-    if parent(f).ngens() == 1:
-        gens = [None]
-    return _combine(operator, f, gens, lambda c: ring(domain.unflatten(c)))
+    if len(parent(f).variable_names()) > 1:
+        gens = [parent(f).gens_dict()[name] for name in names]
+        return _combine(operator, f, gens, lambda c: ring(domain.unflatten(c)))
+    if "Lazy" in type(f).__name__:  # Polynomials do not always coerce to lazy series.
+        return _combine(operator, f, [None], lambda c: domain.unflatten(c)(parent(f).gen()))
+    return _combine(operator, f, [None], lambda c: ring(domain.unflatten(c)))
 
 
 def _names_in(domain: Domain, names: tuple[str, ...]) -> tuple[str, ...]:

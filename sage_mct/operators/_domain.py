@@ -18,6 +18,7 @@ from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing_
 from sage.rings.polynomial.multi_polynomial_libsingular import MPolynomialRing_libsingular
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
 from sage.rings.polynomial.polynomial_ring import PolynomialRing_commutative
+from sage.structure.coerce import py_scalar_to_element
 from sage.structure.element import get_coercion_model
 
 from ..kernels.interrupt import check
@@ -64,9 +65,9 @@ def is_rational_function(value: Any) -> bool:
 
 
 def from_symbolic(value: Any) -> Any:
-    """A symbolic rational function as an algebraic one; anything else is returned as it is."""
+    """A symbolic rational function or a Python number as an algebraic element; all else stays."""
     if parent(value) is not SR:
-        return value
+        return value if isinstance(value, (int, float)) else py_scalar_to_element(value)
     names = [str(v) for v in value.variables()]
     try:
         if not value.is_exact():

@@ -161,6 +161,10 @@ class Operator(Arithmetic):
         """
         return _ore.to_element(self, algebra)
 
+    def __getattr__(self, name: str) -> Any:
+        hint = f"; ore_algebra has it: to_ore_algebra().{name}" * (name in _ore.FAMILIAR_METHODS)
+        raise AttributeError(f"{type(self).__name__} has no attribute {name!r}{hint}")
+
     def _polynomial_(self, ring: Any) -> Any:
         """Sage's hook for ``algebra(L)``, which ore_algebra hands to a commutative ring."""
         return _ore.to_commutative(self, ring)

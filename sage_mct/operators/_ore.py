@@ -10,6 +10,12 @@ from sage.all import PolynomialRing
 from ._arithmetic import Arithmetic
 from ._domain import Domain, Exponents, terms_of, tower
 
+#: What its users are likely to ask of our operators.
+FAMILIAR_METHODS = (
+    "factor", "gcrd", "generalized_series_solutions", "indicial_polynomial", "lclm",
+    "numerical_solution", "numerical_transition_matrix", "power_series_solutions",
+    "rational_solutions", "to_D", "to_S", "to_T",
+)  # fmt: skip
 _MISSING = (
     "this needs the package ore_algebra; install it with\n"
     "    sage -pip install --no-build-isolation git+https://github.com/mkauers/ore_algebra.git"
@@ -31,7 +37,7 @@ def default_algebra(domain: Domain, fractions: bool) -> Any:
         raise ModuleNotFoundError(_MISSING, name="ore_algebra") from None
     base = domain.nested.fraction_field() if fractions else domain.nested
     try:
-        return OreAlgebra(base, *domain.symbols)
+        return OreAlgebra(base, *domain.symbols).gens()[0].parent()  # It may fail only now.
     except (AttributeError, IndexError, TypeError, NotImplementedError) as error:
         hint = "; docs/operators.rst lists versions that work in several variables"
         hint *= len(domain.variables) > 1
@@ -124,7 +130,8 @@ def _converter(domain: Domain, names: tuple[str, ...], base: Any) -> Any:
         return lambda c: base(domain.unflatten(c))
     if len(names) == 1 and tower(base)[1] == names:
         ring = base.ring() if base.is_field() else base
-        return lambda c: base(ring(PolynomialRing(domain.ground, names)(c)))
+        target = Domain(tower(base)[0], (), names)
+        return lambda c: base(ring(target.polynomial(PolynomialRing(domain.ground, names)(c))))
     known = base.gens_dict_recursive()
 
     def convert(c: Any) -> Any:

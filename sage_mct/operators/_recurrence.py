@@ -7,6 +7,7 @@ import operator
 from typing import Any
 
 from sage.all import QQ, ZZ, PolynomialRing
+from sage.structure.element import Vector
 
 from .._limits import limits
 from ..kernels.interrupt import check
@@ -47,7 +48,7 @@ class Recurrence(OrdinaryOperator):
 
     def __call__(self, f: Any) -> Any:
         """Apply the recurrence to a function of `n`, or to the list ``[u(0), u(1), ...]``."""
-        if not isinstance(f, (list, tuple)):
+        if not isinstance(f, (list, tuple, Vector)):
             return super().__call__(f)
         terms = self.dict().items()
         count = len(f) - max(self.order(), 0)

@@ -31,7 +31,7 @@ def approximate_roots(polynomial: Any) -> list[complex]:
 
 
 def _aberth(polynomial: Any) -> list[complex]:
-    """The points are floats; only Newton's quotient needs more precision, and gets what it needs."""
+    """The points are floats; only Newton's quotient is computed with more precision."""
     points = numpy.array(_starting_points(polynomial))
     precisions = dict.fromkeys(range(len(points)), 128)  # of the points that still move
     rounded: dict[int, tuple[Any, Any]] = {}

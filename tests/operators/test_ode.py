@@ -2,6 +2,7 @@ import copy
 import pickle
 import random
 from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
 
 import pytest
 from operator_samples import FIELDS, random_operator, random_polynomial
@@ -15,6 +16,7 @@ from sage.all import (
     FunctionField,
     LaurentPolynomialRing,
     LaurentSeriesRing,
+    LazyLaurentSeriesRing,
     PowerSeriesRing,
     QQbar,
     QuadraticField,
@@ -41,6 +43,9 @@ def test_vocabulary():
     assert L.monic().list() == [-t / 7, 0, 1] and L.variables() == (t,)
     assert not L.is_proved() and ODE([t, 1], proved=True).normalize().is_proved()
     assert not (2 * ODE([t, 1], proved=True)).is_proved()
+    with pytest.raises(AttributeError, match=r"to_ore_algebra\(\).to_S"):
+        L.to_S("Sn")
+    assert ODE([Fraction(1, 2), 1]).list() == [1, 2]
     zero = ODE([])
     assert (zero.order(), zero.list(), repr(zero), zero(t)) == (-1, [], "0", 0) and zero == L - L
 
@@ -143,6 +148,10 @@ def test_action():
         assert image == 0 and image.prec() == 7
     s = LaurentSeriesRing(QQ, "t").gen()
     assert L(1 / s) == 2 / s**3 - 1
+    s = LazyLaurentSeriesRing(QQ, "t").gen()
+    assert [L(s**-1)[k] for k in range(-3, 2)] == [2, 0, 0, -1, 0]
+    x, u = PowerSeriesRing(QQ, "x,t").gens()
+    assert L(x * u**2) == 2 * x - x * u**3
     x, u = QQ["x,t"].gens()
     assert L(x * u**2) == 2 * x - x * u**3 and L(QQ["x"].gen()) == -(QQ["x"].gen() ** 2)
     a = QQ["a"].fraction_field().gen()

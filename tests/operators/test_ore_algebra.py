@@ -22,7 +22,7 @@ def OreAlgebra():
 @pytest.fixture
 def multivariate(OreAlgebra):
     try:
-        OreAlgebra(QQ["s,t"].fraction_field(), "Ds", "Dt").gens()
+        OreAlgebra(QQ["u,v"].fraction_field(), "Du", "Dv").gens()
     except (AttributeError, IndexError, TypeError, NotImplementedError):
         with pytest.raises(NotImplementedError, match="several variables"):
             parse_operator("[Ds, Dt]", "sage").to_ore_algebra()
