@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import os
-import tempfile
+import uuid
 import warnings
 from contextlib import suppress
 from pathlib import Path
@@ -97,10 +97,9 @@ class Checkpoint:
         }
         body = b"%s%d\n%s\n" % (MAGIC, VERSION, json.dumps(header).encode())
         body += image.matrix.astype("<u8").tobytes()
-        name = None
+        name = self.folder / f"{uuid.uuid4().hex}.partial"
         try:
-            handle, name = tempfile.mkstemp(".partial", dir=self.folder)
-            with os.fdopen(handle, "wb") as file:
+            with name.open("xb") as file:
                 file.write(body + hashlib.sha256(body).digest())
                 file.flush()
                 os.fsync(file.fileno())
@@ -112,6 +111,5 @@ class Checkpoint:
                 "there are intact; make room and repeat the call to resume",
             ) from None
         finally:
-            if name is not None:
-                with suppress(OSError):
-                    os.unlink(name)
+            with suppress(OSError):
+                name.unlink()

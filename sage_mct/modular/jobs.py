@@ -69,16 +69,18 @@ class Jobs:
         running: dict[int, tuple[Any, tuple[Any, ...], Any]] = {}
 
         def submit(task: tuple[Any, ...], executor: Any) -> None:
+            call = function, *task
             if isinstance(executor, ThreadPoolExecutor):
                 context = contextvars.copy_context()
                 context.run(stop_when, stop)
-                future = executor.submit(context.run, function, *task)
-            else:
-                try:
-                    future = executor.submit(function, *task)
-                except Exception as error:
-                    self._give_up_executor(error)
-                    return submit(task, self._threads)
+                call = context.run, *call
+            try:
+                future = executor.submit(*call)
+            except Exception as error:
+                if executor is self._threads:
+                    raise MemoryError(f"sage_mct could not start a thread: {error}") from None
+                self._give_up_executor(error)
+                return submit(task, self._threads)
             running[id(future)] = future, task, executor
             future.add_done_callback(lambda _, key=id(future): finished.put(key))
 

@@ -1,0 +1,107 @@
+import os
+import signal
+import time
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import pytest
+from modular.harness import FORK, Recorder, our_threads
+from sage.all import parallel
+
+from sage_mct import RegularGraphs
+
+SEVEN = RegularGraphs(7)
+
+
+@pytest.fixture(scope="module")
+def expected():
+    return SEVEN.ode()
+
+
+class Saboteur:
+    """Passes tasks on to an executor, and calls ``strike`` once the tenth is on its way."""
+
+    def __init__(self, executor, strike):
+        self.executor, self.strike, self.count = executor, strike, 0
+
+    def submit(self, *task):
+        future = self.executor.submit(*task)
+        self.count += 1
+        if self.count == 10:
+            self.strike()
+        return future
+
+
+def test_a_thread_pool_receives_the_primes(expected):
+    with Recorder() as pool:
+        assert SEVEN.ode(executor=pool) == expected
+        assert len(set(pool.primes)) == len(pool.primes) > 20
+        assert pool.submit(abs, -1).result() == 1
+
+
+@pytest.mark.filterwarnings("error:the executor")
+def test_a_process_pool(expected):
+    with ProcessPoolExecutor(2, FORK) as pool:
+        assert SEVEN.ode(executor=pool) == expected
+        assert SEVEN.ode(executor=pool, prime=2**31 - 1) == expected.modulo(2**31 - 1)
+
+
+def test_a_process_pool_that_breaks(expected):
+    with ProcessPoolExecutor(1, FORK) as pool, pytest.warns(UserWarning, match="the executor"):
+        pid = pool.submit(os.getpid).result()
+        assert SEVEN.ode(executor=Saboteur(pool, lambda: os.kill(pid, signal.SIGKILL))) == expected
+
+
+@pytest.mark.parametrize("kind", [ThreadPoolExecutor, ProcessPoolExecutor])
+def test_an_executor_that_was_shut_down(kind):
+    pool = kind(1)
+    pool.shutdown()
+    with pytest.warns(UserWarning, match="takes no tasks"):
+        assert RegularGraphs(5).ode(executor=pool) == RegularGraphs(5).ode()
+
+
+@pytest.mark.filterwarnings("error:the executor")
+def test_a_dask_cluster_that_loses_a_worker(expected, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": str(tmp_path)}
+    settings["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    cluster = distributed.LocalCluster(n_workers=2, threads_per_worker=1, **settings)
+    with cluster, distributed.Client(cluster) as client:
+        assert SEVEN.ode(executor=client) == expected
+        victim = min(client.run(os.getpid).values())
+        saboteur = Saboteur(client, lambda: os.kill(victim, signal.SIGKILL))
+        assert SEVEN.ode(executor=saboteur) == expected
+        assert saboteur.count > 20 and victim not in client.run(os.getpid).values()
+
+
+def test_calls_from_several_threads():
+    jobs = [
+        lambda k=k, loops=loops: (RegularGraphs(k, loops).ode(), RegularGraphs(k, loops).counts(12))
+        for k in (4, 5, 6)
+        for loops in (None, 1)
+    ]
+    jobs.append(lambda: RegularGraphs(5).ode(prime=1073741827))
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(lambda job: job(), jobs)) == [job() for job in jobs]
+
+
+def test_a_timeout_in_one_thread_spares_the_others(expected):
+    with ThreadPoolExecutor(2) as pool:
+        hopeless, fine = pool.submit(RegularGraphs(9).ode, timeout=0.1), pool.submit(SEVEN.ode)
+        assert isinstance(hopeless.exception(), TimeoutError) and fine.result() == expected
+    assert not our_threads()
+
+
+def test_calls_after_a_fork():
+    before = {k: RegularGraphs(k).ode() for k in (4, 5, 6)}
+    results = parallel(ncpus=2)(lambda k: RegularGraphs(k).ode())(list(before))
+    assert {arguments[0]: ode for (arguments, _), ode in results} == before
+
+
+def test_a_timeout_does_not_wait_for_a_stuck_executor():
+    with ProcessPoolExecutor(1, FORK) as pool:
+        pid = pool.submit(os.getpid).result()
+        blocker = pool.submit(time.sleep, 100)
+        with pytest.raises(TimeoutError):
+            SEVEN.ode(executor=pool, timeout=0.5)
+        assert not blocker.done()
+        os.kill(pid, signal.SIGKILL)

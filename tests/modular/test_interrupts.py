@@ -1,0 +1,66 @@
+"""Each stage can be stopped. How soon it stops is measured by benchmarks/interrupts.py."""
+
+import os
+import signal
+import threading
+
+import pytest
+from cysignals.alarm import AlarmInterrupt, alarm, cancel_alarm
+from modular.harness import our_threads
+
+from sage_mct import RegularGraphs
+from sage_mct.kernels import interrupt
+from sage_mct.modular.progress import Progress
+
+# Each call spends far longer than DELAY in its stage.
+DELAY = 0.02
+STAGES = {
+    "learning the trace": lambda **o: RegularGraphs(10).ode(**o),
+    "first-order system": lambda **o: RegularGraphs(9).ode(**o),
+    "scalar ODE": lambda **o: RegularGraphs(8, 1).ode(**o),
+    "series": lambda **o: RegularGraphs(7).counts(250, **o),
+    "proving the system": lambda **o: RegularGraphs(7).ode(proof=True, **o),
+    "checking the operator": lambda **o: RegularGraphs(range(1, 7)).ode(proof=True, **o),
+}
+TRIGGERS = {
+    KeyboardInterrupt: lambda: threading.Timer(DELAY, os.kill, [os.getpid(), signal.SIGINT]).start(),
+    AlarmInterrupt: lambda: alarm(DELAY),
+    TimeoutError: lambda: interrupt._deadline.set((interrupt.time.monotonic() + DELAY, DELAY)),
+}
+
+
+@pytest.mark.parametrize("error", TRIGGERS)
+@pytest.mark.parametrize("stage", STAGES)
+def test_every_stage_stops(monkeypatch, stage, error):
+    begin, seen = Progress.stage, []
+
+    def watched(progress, name, *unit):
+        begin(progress, name, *unit)
+        seen.append(name)
+        if name == stage:
+            TRIGGERS[error]()
+
+    with monkeypatch.context() as patch, pytest.raises(error):
+        patch.setattr(Progress, "stage", watched)
+        try:
+            STAGES[stage](timeout=100)
+        finally:
+            cancel_alarm()
+    assert seen[-1] == stage and not our_threads()
+    assert RegularGraphs(4).ode().degree() == 14
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: RegularGraphs(9).ode(timeout=0.2),
+        lambda: RegularGraphs(9).ode(prime=2**31 - 1, timeout=0.2),
+        lambda: RegularGraphs(7).ode(algorithm="direct", timeout=0.2),
+        lambda: RegularGraphs(9).recurrence(timeout=0.2),
+        lambda: RegularGraphs(10).counts(200, timeout=0.2),
+    ],
+)
+def test_the_timeout_option(call):
+    with pytest.raises(TimeoutError, match="0.2 s"):
+        call()
+    assert not our_threads() and RegularGraphs(4).ode(timeout=100).order() == 2
