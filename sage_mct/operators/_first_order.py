@@ -7,18 +7,17 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, Callable
 
-from sage.all import SageObject, latex, matrix, vector
 from sage.all import Sequence as SageSequence
+from sage.all import latex, matrix, vector
 from sage.structure.element import Matrix
 
 from . import _printing
 from ._domain import Domain, is_rational_function, tower
 from ._elimination import Fractions, annihilators
-from ._operator import Operator
 from ._system import OperatorSystem, make_operator
 
 
-class FirstOrderSystem(SageObject):
+class FirstOrderSystem(_printing.Typeset):
     r"""
     The system `\partial_t I_i = \sum_j A_{ij} I_j`, with one integral `\sum_i c_i I_i` in view.
 
@@ -229,8 +228,6 @@ class FirstOrderSystem(SageObject):
             return _printing.latex_summary(self._repr_())
         pairs = zip(_printing.latex_symbols(self._domain), self._built.values())
         return r", \quad ".join(f"{symbol} I = {latex(A)} I" for symbol, A in pairs)
-
-    _repr_latex_ = Operator._repr_latex_
 
     def __copy__(self) -> FirstOrderSystem:
         state = (self._matrices, self._coordinates, self._proved, self._field)

@@ -18,7 +18,7 @@ Self = TypeVar("Self", bound="Operator")
 One = TypeVar("One", bound="OrdinaryOperator")
 
 
-class Operator(Arithmetic):
+class Operator(Arithmetic, _printing.Typeset):
     r"""
     A linear operator in derivations and shifts, such as a member of an :class:`OperatorSystem`.
 
@@ -212,9 +212,6 @@ class Operator(Arithmetic):
             if self._is_huge()
             else _printing.latex_text(self)
         )
-
-    def _repr_latex_(self) -> str:
-        return rf"$\displaystyle {self._latex_()}$"
 
     def __reduce__(self) -> tuple[Any, ...]:
         from . import _rebuild  # Pickles name the package, so that its files may move.

@@ -6,13 +6,28 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Callable
 
-from sage.all import QQ, latex
+from sage.all import QQ, SageObject, latex
 
 from ._arithmetic import Arithmetic
 from ._domain import Domain, Exponents
 
 #: An operator whose text would be longer than about this many characters prints as a summary.
 _LONGEST = 5000
+
+
+class Typeset(SageObject):
+    """An object that a notebook shows in LaTeX, unless ``%display`` asks for another form."""
+
+    def _repr_latex_(self) -> str:
+        """For Python's kernel."""
+        return rf"$\displaystyle {self._latex_()}$"
+
+    def _rich_repr_(self, manager: Any, **options: Any) -> Any:
+        """For Sage's kernel."""
+        html = manager.types.OutputHtml
+        if manager.preferences.text is None and html in manager.supported_output():
+            return html(rf"<html>\(\displaystyle {self._latex_()}\)</html>")
+        return None
 
 
 def monomial(symbols: Sequence[str], orders: Exponents) -> str:

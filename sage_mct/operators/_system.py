@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from sage.all import SageObject
-
 from . import _export, _ore
 from ._domain import Domain, Exponents
 from ._ode import ODE
 from ._operator import Operator
+from ._printing import Typeset
 from ._recurrence import Recurrence
 
 
@@ -21,7 +20,7 @@ def make_operator(domain: Domain, terms: dict[Exponents, Any], denominator: Any 
     return (Recurrence if domain.shifts else ODE)._make(domain, terms, denominator)
 
 
-class OperatorSystem(SageObject):
+class OperatorSystem(Typeset):
     r"""
     Generators of a left ideal of operators: the equations of a function of several parameters.
 
@@ -125,8 +124,6 @@ class OperatorSystem(SageObject):
     def _latex_(self) -> str:
         rows = r" \\ ".join(operator._latex_() for operator in self)
         return rf"\left\{{\begin{{array}}{{l}} {rows} \end{{array}}\right."
-
-    _repr_latex_ = Operator._repr_latex_
 
     def __reduce__(self) -> tuple[Any, ...]:
         from . import _rebuild  # Pickles name the package, so that its files may move.
