@@ -12,8 +12,15 @@ from sage.structure.element import parent
 from .. import modular
 from .._options import Options
 from ..kernels.interrupt import check as check_interrupt
-from ..operators import ODE, Operator, OperatorSystem, Recurrence, make_operator
-from ..operators._ore import from_element, is_operator
+from ..operators import (
+    ODE,
+    Operator,
+    OperatorSystem,
+    Recurrence,
+    from_element,
+    is_operator,
+    make_operator,
+)
 from ..weyl.product import Terms, add_multiple
 from ..weyl.towers import ground, indeterminates, substitute
 from .actions import Action

@@ -4,40 +4,17 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..groebner.space import TermSpace, accumulate
-from ..groebner.twisted import TwistedBasis, twisted_groebner_basis
-from ..weyl import FreeWeylModule, WeylAlgebra
-from ..weyl.orders import order_without
-from ..weyl.product import Terms
-from ..weyl.towers import flattened, indeterminates, substitute
+from ..groebner.twisted import Inversion, TwistedBasis
+from ..weyl import FreeWeylModule
 from .module import DModule
 
 
 def scalar_extension(J: Any, t: Any) -> DModule:
     """K(t) tensor W_{t,x}^s/J. Its generator number k*s + i is the class of d_t^k e_i."""
-    ambient = J.ambient()
-    H = ambient.base_ring() if isinstance(ambient, FreeWeylModule) else ambient
-    names, n, s = H.variable_names(), H.ngens() // 2, TermSpace.of(ambient).rank
-    if str(t) not in names[:n]:
-        raise ValueError(f"{t} is not one of the variables {', '.join(names[:n])}")
-    i = names.index(str(t))
-    field = flattened(H.base_ring(), str(t))
-    images = indeterminates(field)
-    t = images[str(t)]
-
-    def others(entries: tuple[Any, ...]) -> tuple[Any, ...]:
-        return entries[:i] + entries[i + 1 : n + i] + entries[n + i + 1 :]
-
-    def extended(g: Terms) -> Terms:
-        terms = (
-            ((e[n + i] * s + k, others(e)), substitute(c, images, field) * t ** e[i])
-            for (k, e), c in g.items()
-        )
-        return accumulate({}, terms)
-
-    W = WeylAlgebra(field, order=order_without(H.term_order(), {i, n + i}), names=others(names))
-    G = twisted_groebner_basis([extended(g._terms()) for g in J.gens()], W**s, t)
-    ell = _least_index(G, W**s)
+    inversion = Inversion(J.ambient(), t)
+    W, t, s = inversion.W, inversion.t, inversion.free.rank()
+    G = inversion.basis(J._generator_terms())
+    ell = _least_index(G, inversion.free)
     relations = []
     for g in G.elements:
         for _ in range(G.index(g), ell + 1):
@@ -45,7 +22,7 @@ def scalar_extension(J: Any, t: Any) -> DModule:
             g = G.derive(g)
     r = (ell + 1) * s
     one = (0,) * W.ngens()
-    rows = [G.remainder({(j + s, one): field.one()}) for j in range(r)]
+    rows = [G.remainder({(j + s, one): W.base_ring().one()}) for j in range(r)]
     as_vector = (W**r)._from_terms
     return DModule(W, map(as_vector, relations), r, derivation={t: list(map(as_vector, rows))})
 

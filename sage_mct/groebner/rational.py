@@ -7,6 +7,7 @@ from typing import Any
 from sage.all import PolynomialRing, lcm
 
 from .._limits import limits
+from ..operators import is_operator
 from ..parsing import parse
 from ..weyl.towers import ground, indeterminates, named_generators, polynomial_terms, substitute
 from .space import Exponents, Terms, TermSpace, accumulate
@@ -122,16 +123,12 @@ def _from_ore_operator(W: Any, coefficients: Coefficients, operator: Any) -> Ter
     return {(0, exponents(orders)): coefficients.fraction(c) for orders, c in terms if c}
 
 
-def _is_ore_operator(value: Any) -> bool:
-    return hasattr(value, "polynomial") and hasattr(value.parent(), "is_D")
-
-
 def cleared_vector(W: Any, entries: list[Any]) -> list[Any]:
     """The entries as elements of ``W``, after a product on the left with their common denominator.
 
     They may be operators of ore_algebra, or text that divides by polynomials in the variables.
     """
-    if not any(map(_is_ore_operator, entries)):
+    if not any(map(is_operator, entries)):
         try:
             return [W(a) for a in entries]
         except (ArithmeticError, ValueError):
@@ -139,7 +136,7 @@ def cleared_vector(W: Any, entries: list[Any]) -> list[Any]:
                 raise
     coefficients, vector = Coefficients(W), {}
     for k, a in enumerate(entries):
-        if _is_ore_operator(a):
+        if is_operator(a):
             terms = _from_ore_operator(W, coefficients, a)
         elif isinstance(a, str):
             terms = _from_text(W, coefficients, a)

@@ -12,10 +12,10 @@ from ..weyl.free_module import as_list
 from . import elimination, staircase
 from .basis import GENERIC, leading_monomials, normal_form, reduced_basis
 from .closure import weyl_closure
-from .division import Chooser, first_divisor, remainder
 from .rank import holonomic_rank
 from .rational import cleared_vector
-from .space import Divisor, Monomial, Terms, TermSpace
+from .space import Monomial, Terms, TermSpace
+from .twisted import Inversion
 
 _VERSION = 1
 
@@ -47,7 +47,6 @@ class Submodule(SageObject):
         self._bases: dict[str | None, list[Terms]] = {}
         self._proved: set[str | None] = set()
         self._leads: list[Monomial] | None = None
-        self._choose: Chooser | None = None
 
     def _listed(self, generators: Any) -> list[Any]:
         if not isinstance(self._ambient, FreeWeylModule):
@@ -78,12 +77,6 @@ class Submodule(SageObject):
             if proof:
                 self._proved.add(algorithm)
         return self._bases[algorithm]
-
-    def _remainder(self, terms: Terms) -> Terms:
-        """LRem on terms. The multiples of the basis are kept from one call to the next."""
-        if self._choose is None:
-            self._choose = first_divisor([Divisor(self._space, g) for g in self._basis()])
-        return remainder(self._space, terms, self._choose)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _rebuild, (_VERSION, self._ambient, self._gens)
@@ -145,11 +138,33 @@ class Submodule(SageObject):
             sage: S.groebner_basis("f5", proof=True) == S.groebner_basis()
             True
         """
-        if algorithm not in (None, *GENERIC):
-            raise ValueError(f"algorithm must be one of {(None, *GENERIC)}, not {algorithm!r}")
+        _require_known(algorithm)
         options = Options.parse({"proof": proof, "timeout": timeout})
         with options.time_limit():
             return tuple(map(self._ambient._from_terms, self._basis(algorithm, options.proof)))
+
+    def twisted_groebner_basis(
+        self, t: Any, algorithm: str | None = None, *, timeout: float | None = None
+    ) -> tuple[Any, ...]:
+        r"""
+        Return the reduced Gröbner basis in `W_{t,x}(t)^r`, where the variable ``t`` is inverted.
+
+        The order compares the degrees in `\partial_t` first (section 4.3 of the paper), then
+        follows that of the ambient module without `t`. Each element is multiplied on the left by
+        its denominator. The other arguments are those of :meth:`groebner_basis`.
+
+        EXAMPLES::
+
+            sage: from sage_mct import WeylAlgebra
+            sage: W.<t,x,dt,dx> = WeylAlgebra(QQ)
+            sage: W.ideal([t^2*dx - t, t^2*dt + x]).twisted_groebner_basis(t)
+            (t*dx - 1, t^2*dt + x)
+        """
+        _require_known(algorithm)
+        with Options.parse({"timeout": timeout}).time_limit():
+            inversion = Inversion(self._ambient, t)
+            G = inversion.basis(self._generator_terms(), algorithm)
+            return tuple(self._ambient._from_terms(inversion.cleared(g)) for g in G.elements)
 
     def reduce(self, a: Any) -> Any:
         r"""
@@ -366,6 +381,11 @@ class LeftIdeal(Submodule):
 
     def _algebra(self) -> Any:
         return self._ambient
+
+
+def _require_known(algorithm: Any) -> None:
+    if algorithm not in (None, *GENERIC):
+        raise ValueError(f"algorithm must be one of {(None, *GENERIC)}, not {algorithm!r}")
 
 
 def _rebuild(version: int, *data: Any) -> Submodule:

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
-from sage.all import PolynomialRing, lcm
+from sage.all import PolynomialRing, lcm, prod
 
+from ..weyl import FreeWeylModule, WeylAlgebra
+from ..weyl.orders import order_without
 from ..weyl.towers import flattened, ground, indeterminates, moved, polynomial_terms
 from .basis import reduced_basis
 from .compiled import is_word_field
 from .division import first_divisor, interreduce, remainder
 from .multimodular import can_lift
-from .space import Divisor, Terms, TermSpace, accumulate
+from .space import Divisor, Exponents, Monomial, Terms, TermSpace, accumulate
 
 
 class TwistedBasis:
@@ -42,6 +45,61 @@ class TwistedBasis:
     def _outward(self, terms: Terms) -> Terms:
         n, s = self._space.n, self._space.rank
         return {(e[n] * s + k, e[1:n] + e[n + 1 :]): c for (k, e), c in terms.items()}
+
+
+class Inversion:
+    """The way from ``ambient``, which is W_{t,x}^s, to W_{t,x}(t)^s and back.
+
+    ``W`` is W_x(t), ``free`` is its module of rank s, and ``t`` is the generator of its field.
+    """
+
+    def __init__(self, ambient: Any, t: Any) -> None:
+        is_module = isinstance(ambient, FreeWeylModule)
+        H = ambient.base_ring() if is_module else ambient
+        names, n = H.variable_names(), H.ngens() // 2
+        if str(t) not in names[:n]:
+            raise ValueError(f"{t} is not one of the variables {', '.join(names[:n])}")
+        self._constants, self._n, self._i = H.base_ring(), n, names.index(str(t))
+        field = flattened(self._constants, str(t))
+        order = order_without(H.term_order(), {self._i, n + self._i})
+        self.W = WeylAlgebra(field, order=order, names=self._others(names))
+        self.free = self.W.free_module(ambient.rank(), ambient._order) if is_module else self.W**1
+        self.t = indeterminates(field)[str(t)]
+
+    def _others(self, entries: tuple[Any, ...]) -> tuple[Any, ...]:
+        return tuple(a for j, a in enumerate(entries) if j % self._n != self._i)
+
+    def basis(self, generators: list[Terms], algorithm: str | None = None) -> TwistedBasis:
+        """The basis of what these elements of ``ambient`` generate once t is inverted."""
+        field, s, i, n = self.W.base_ring(), self.free.rank(), self._i, self._n
+
+        def extended(g: Terms) -> Terms:
+            terms = (
+                ((e[n + i] * s + k, self._others(e)), c * self.t ** e[i])
+                for (k, e), c in moved(g, field).items()
+            )
+            return accumulate({}, terms)
+
+        return twisted_groebner_basis(list(map(extended, generators)), self.free, self.t, algorithm)
+
+    def cleared(self, g: Terms) -> Terms:
+        """An element of the basis times its denominator, over ``ambient``."""
+        s, i, n = self.free.rank(), self._i, self._n
+        constants = indeterminates(self._constants).values()
+        result: Terms = {}
+        for (j, e), (*powers, degree), number in _numerator_terms(g):
+            c = prod(map(pow, constants, powers), self._constants(number))
+            exponents = (*e[:i], degree, *e[i : n + i - 1], j // s, *e[n + i - 1 :])
+            accumulate(result, [((j % s, exponents), c)])
+        return result
+
+
+def _numerator_terms(g: Terms) -> Iterator[tuple[Monomial, Exponents, Any]]:
+    """Over a common denominator: each monomial, with each term of its numerator."""
+    common = lcm([c.denominator() for c in g.values()])
+    for m, c in g.items():
+        for powers, number in polynomial_terms(c.numerator() * (common // c.denominator())):
+            yield m, powers, number
 
 
 def twisted_groebner_basis(
@@ -77,13 +135,10 @@ def _basis(space: TermSpace, generators: list[Terms], algorithm: str | None) -> 
     names = indeterminates(field)
 
     def spread(terms: Terms) -> Terms:
-        terms = moved(terms, field)
         result: Terms = {}
-        common = lcm([c.denominator() for c in terms.values()])
-        for (k, e), c in terms.items():
-            for powers, number in polynomial_terms(c.numerator() * (common // c.denominator())):
-                scalar = constants(number) * (constants.gen() ** powers[0] if others else 1)
-                accumulate(result, [((k, (powers[-1], *e[1:])), scalar)])
+        for (k, e), powers, number in _numerator_terms(moved(terms, field)):
+            scalar = constants(number) * (constants.gen() ** powers[0] if others else 1)
+            accumulate(result, [((k, (powers[-1], *e[1:])), scalar)])
         return result
 
     def gathered(terms: Terms) -> Terms:

@@ -6,6 +6,7 @@ from typing import Any
 
 import sage.all  # noqa: F401  (Sage 9 cannot import its modules one by one.)
 
+# Names outside __all__ serve the other packages of sage_mct.
 from ._domain import Domain
 from ._elimination import Fractions
 from ._files import load_operator, save_operator
@@ -13,6 +14,8 @@ from ._first_order import FirstOrderSystem
 from ._import import parse_operator
 from ._ode import ODE
 from ._operator import Operator
+from ._ore import from_element as from_element
+from ._ore import is_operator as is_operator
 from ._recurrence import Recurrence
 from ._system import OperatorSystem, make_operator
 

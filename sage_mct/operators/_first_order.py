@@ -93,23 +93,6 @@ class FirstOrderSystem(_printing.Typeset):
         """The system with the arguments of :meth:`_set`, unchecked."""
         return cls.__new__(cls)._set(*state)
 
-    @classmethod
-    def _from_fraction(
-        cls,
-        basis: Iterable[Any],
-        t: Any,
-        numerators: Sequence[Sequence[Any]],
-        denominator: Any,
-        coordinates: Iterable[Any],
-        proved: bool = False,
-    ) -> FirstOrderSystem:
-        """The system of the matrix ``numerators / denominator``, which is built only on demand."""
-        field = t.parent().fraction_field()
-        domain = Domain.of([field], [str(t)])
-        *entries, common = domain.clear([*(c for row in numerators for c in row), denominator])[0]
-        start = Fractions(*domain.clear(coordinates))
-        return cls._flat(basis, domain, [Fractions(entries, common)], start, proved, field)
-
     def _relabelled(self, label: Callable[[Any], Any]) -> FirstOrderSystem:
         system = copy.copy(self)
         system._basis = tuple(map(label, self._basis))

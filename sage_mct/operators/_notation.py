@@ -121,7 +121,8 @@ class FunctionNotation:
     """The unknown function of a text and its variables, each with whether it is shifted."""
 
     def __init__(self, text: str, dialect: Dialect) -> None:
-        self.pattern, self.dialect = r"(?<![^\W\d])(?:" + _PATTERNS[dialect.diff] + ")", dialect
+        self.pattern = r"(?!\d)(?<![^\W\d])(?:" + _PATTERNS[dialect.diff] + ")"
+        self.dialect = dialect
         self.unknown = ""
         self.variables: dict[str, bool] = {}
         for match in re.finditer(self.pattern, text):

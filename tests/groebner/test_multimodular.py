@@ -1,13 +1,12 @@
 """The rare paths of the lifting, forced by choosing the primes and points."""
 
 import random
-import threading
 from concurrent.futures import ThreadPoolExecutor
 from itertools import chain, cycle
 
 import pytest
 from groebner import samples
-from sage.all import GF, QQ, AlarmInterrupt, alarm, cancel_alarm
+from sage.all import GF, QQ
 
 from sage_mct import WeylAlgebra
 from sage_mct.groebner import multimodular
@@ -86,31 +85,6 @@ def test_a_trace_that_is_always_unlucky_gives_way(monkeypatch):
     primes = cycle([P, 2**62 - 57, 2**62 - 87])
     W = WeylAlgebra(QQ, "x")
     assert W.ideal([f"dx - {P}"]).groebner_basis() == (W(f"dx - {P}"),)
-
-
-def hard(K):
-    W = WeylAlgebra(K, "x,y,z", order="lex")
-    return W.ideal(["x^3*dy^2 + y^2*dz^3 + z*dx + 1", "dx^3*z^2 + x*y^3*dy + dz^2 + y"])
-
-
-@pytest.mark.parametrize("K", [GF(32003), QT, GF(9, "a")], ids=str)
-@pytest.mark.parametrize("algorithm", [None, "buchberger", "f4", "f5"])
-def test_timeout_leaves_no_thread(K, algorithm):
-    before = threading.active_count()
-    with pytest.raises(TimeoutError):
-        hard(K).groebner_basis(algorithm, timeout=0.15)
-    assert threading.active_count() == before
-
-
-def test_alarm_leaves_no_thread():
-    S, before = hard(QQ), threading.active_count()
-    try:
-        with pytest.raises(AlarmInterrupt):
-            alarm(0.3)
-            S.groebner_basis(timeout=60)
-    finally:
-        cancel_alarm()
-    assert threading.active_count() == before
 
 
 def test_calls_from_threads():

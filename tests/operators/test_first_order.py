@@ -69,12 +69,10 @@ def test_least_order_and_empty_systems():
     assert FirstOrderSystem("a", {t: matrix([[t]])}, [0]).telescoper().list() == [1]
     empty = FirstOrderSystem([], {t: matrix(K, 0, 0)}, [])
     assert empty.telescoper().list() == [1] and empty.matrix.nrows() == 0
-    assert FirstOrderSystem._from_fraction([], t, [], t.numerator(), []) == empty
 
 
-def test_from_fraction():
-    s = t.numerator()
-    system = FirstOrderSystem._from_fraction([3, 4], s, [[0, s], [s**2, 1]], s, [1, 1 / t], True)
+def test_unpacking_and_comparison():
+    system = FirstOrderSystem([3, 4], {t: matrix([[0, 1], [t, 1 / t]])}, [1, 1 / t])
     basis, A, c = system._relabelled(lambda k: k + 1)
     assert (basis, A, list(c)) == ([4, 5], matrix([[0, 1], [t, 1 / t]]), [1, 1 / t])
     assert system.basis == [3, 4] and A.base_ring() is K and system.matrices == {t: A}
