@@ -10,11 +10,11 @@ from sage.all import QQ
 from .._options import Options
 from ..dmodules import DModule, telescoping
 from ..operators import Domain, OperatorSystem, make_operator
-from ..operators._domain import terms_of
+from ..operators._domain import degrevlex, terms_of
 from ._presentation import module
 from ._reading import without_constant_factor
-from ._ring import Ratio, Scope, as_formula, read_names, symbols_of
-from ._summands import Summand, summands
+from ._ring import Ratio, Scope, as_formula, read_names
+from ._summands import Summand
 from ._walls import regularised
 
 
@@ -93,10 +93,11 @@ def telescoper(f: Any, t: Any, over: Any, **options: Any) -> Any:
         if not isinstance(found, OperatorSystem):
             return finished(tidied(found, spare), parsed)
         operators = [tidied(L, spare) for L in found]
-        if spare in found._domain.constants:
+        if list(map(_leading, operators)) != list(map(_leading, found)):
             # The limits of the generators need not be of finite rank, but with these ODEs they are.
             operators += [_among(tidied(solve(s), spare), found) for s in M.parameters()]
-        return finished(OperatorSystem(dict.fromkeys(operators), found.is_proved()), parsed)
+        distinct = dict.fromkeys(OperatorSystem(operators))
+        return finished(OperatorSystem(distinct, found.is_proved()), parsed)
 
 
 def exact_if_algebraic(options: Options, field: Any) -> Options:
@@ -108,7 +109,15 @@ def exact_if_algebraic(options: Options, field: Any) -> Options:
 def finished(result: Any, options: Options) -> Any:
     """The result modulo the prime and in the algebra of the options, if they have them."""
     if options.prime is not None and not result._domain.ground.characteristic():
-        result = result.modulo(options.prime)
+        if result._domain.ground is not QQ:
+            raise ValueError(
+                f"prime={options.prime} needs an ODE over the rationals, "
+                f"and this one is over {result._domain.ground}"
+            )
+        proved, result = result.is_proved(), result.modulo(options.prime)
+        if isinstance(result, OperatorSystem):
+            result = OperatorSystem(result, proved)
+        result._proved = proved
     return options.deliver(result)
 
 
@@ -134,6 +143,10 @@ def tidied(L: Any, vanishing: str = "") -> Any:
     return result
 
 
+def _leading(L: Any) -> Any:
+    return max(L._terms, key=degrevlex)
+
+
 def _among(L: Any, system: OperatorSystem) -> Any:
     """An ODE as an operator in all the parameters of a system."""
     variables, (own,) = system._domain.variables, L._domain.variables
@@ -153,14 +166,10 @@ def _build(f: Any, t: Any, over: Any) -> tuple[Scope, DModule]:
         raise ValueError(f"the parameter {name} cannot be among the variables of integration, over")
     f = without_constant_factor(f, {*variables, *parameters})
     scope = Scope(f, variables, parameters)
-    parts = [regularised(scope, part, scope.spare) for part in summands(scope, f)]
+    parts = regularised(scope, f)
     for name, x in zip(variables, scope.variables):
         if parts and not any(_involves(part, x) for part in parts):
-            others = ", ".join(symbols_of(f)) or "none"
-            raise ValueError(
-                f"the variable of integration {name} does not occur in the integrand; "
-                f"its symbols are: {others}"
-            )
+            raise ValueError(f"the variable of integration {name} does not occur in the integrand")
     zero = scope.ring.zero()
     return scope, module(scope, parts or [Summand(zero, {}, (), {((), ()): zero})])
 

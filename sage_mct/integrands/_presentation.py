@@ -25,10 +25,6 @@ from ._shapes import ordered
 from ._special import Function
 from ._summands import Summand
 
-import os
-
-MODE = os.environ.get("INT_MODE", "each")
-
 
 class _Layout:
     """Which extra variables a summand needs."""
@@ -44,8 +40,7 @@ class _Layout:
             if (x in poles or x in summand.walls) and not any(x.divides(d) for d in inverted)
         }
         self.poles = poles
-        others = [p for p in poles if p not in self.euler]
-        self.inverses = [[p] for p in others] if MODE == "each" or not others else [others]
+        self.inverses = [p for p in poles if p not in self.euler]
         one = Ratio.of(scope.ring.one())
         steps = [p for p in summand.walls if p not in self.euler and p not in poles]
         self.functions = [
@@ -69,7 +64,6 @@ class _Builder:
         self.coefficients = PolynomialRing(
             scope.numbers, scope.ring.ngens() - self.n, scope.ring.variable_names()[self.n :]
         )
-        self.products = [math.prod(group) for group in layout.inverses]
         self.powers = dict(self.summand.powers)
         self.element = self.summand.element
         for x in layout.euler & set(layout.poles):
@@ -94,14 +88,10 @@ class _Builder:
         """A rational function as a polynomial in x and u."""
         numerator, denominator = Ratio.of(f * self.scope.ring.one())
         orders = []
-        for group in self.layout.inverses:
-            found = []
-            for p in group:
-                found.append(0)
-                while p.divides(denominator):
-                    denominator, found[-1] = denominator // p, found[-1] + 1
-            orders.append(max(found))
-            numerator *= math.prod(p ** (orders[-1] - e) for p, e in zip(group, found))
+        for p in self.layout.inverses:
+            orders.append(0)
+            while p.divides(denominator):
+                denominator, orders[-1] = denominator // p, orders[-1] + 1
         tail = (*orders, *[0] * (2 * self.size - self.n - len(orders)))
         (scale,) = self._split(denominator).values()
         return {(*m, *tail): c / scale for m, c in self._split(numerator).items()}
@@ -131,7 +121,7 @@ class _Builder:
         self._add(total, component, scale * self.summand.exponential.derivative(v))
         for p, s in self.powers.items():
             self._add(total, component, scale * s * p.derivative(v) / p)
-        for j, p in enumerate(self.products, self.n):
+        for j, p in enumerate(self.layout.inverses, self.n):
             u, du = self._unit(j, 2), self._unit(self.size + j)
             self._add(total, component, scale * p.derivative(v), du, u)
         for j, g in enumerate(self.layout.functions, self.first_y):
@@ -148,14 +138,14 @@ class _Builder:
                 relation = self._derivative(x, monomial, -x if euler else -1)
                 self._add(relation, component, 1, self._unit(i, euler), self._unit(self.size + i))
                 yield relation
-            for j, p in enumerate(self.products, self.n):
+            for j, p in enumerate(self.layout.inverses, self.n):
                 relation = {}
                 self._add(relation, component, p, self._unit(j))
                 self._add(relation, component, -1)
                 yield relation
             for j, g in enumerate(self.layout.functions, self.first_y):
                 yield self._equation(g, j, component)
-            used = [*range(self.n + len(self.products))]
+            used = [*range(self.n + len(self.layout.inverses))]
             used += range(self.first_y, self.first_y + len(self.layout.functions))
             for j in set(range(self.size)) - set(used):
                 relation = {}
@@ -183,7 +173,7 @@ class _Builder:
     def phase(self) -> Iterator[Point]:
         """The exponents of Q + sum(u p) + sum(y F), and the growth of each function's transform."""
         parts = [(self.summand.exponential, self._unit(0, 0))]
-        parts += [(p, self._unit(j)) for j, p in enumerate(self.products, self.n)]
+        parts += [(p, self._unit(j)) for j, p in enumerate(self.layout.inverses, self.n)]
         for j, g in enumerate(self.layout.functions, self.first_y):
             parts.append((g.argument.value, self._unit(j)))
             yield self._unit(j, _growth(g))[: self.size]

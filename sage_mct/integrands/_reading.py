@@ -6,16 +6,14 @@ import operator
 from collections.abc import Iterator
 from typing import Any
 
-from sage.all import QQ, SR, parent
+from sage.all import QQ, SR, ZZ, parent
 from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 
 from .._limits import limits
+from ._cells import Signs, is_empty
 from ._ring import Ratio, Scope, factors, function_name, is_integer, power
 from ._shapes import Primitive, Shape, Sum, add, as_rational, multiply, term, with_powers
 from ._special import is_special, special
-
-#: The sign of some irreducible polynomials, the walls of a region.
-Signs = dict[Any, int]
 
 _STEPS = ("heaviside", "unit_step")
 _PRIMITIVES = {
@@ -25,6 +23,8 @@ _PRIMITIVES = {
     "arctanh": lambda z: ~(1 - z**2),
     "arccoth": lambda z: ~(1 - z**2),
 }
+# These jump where the denominator (1) or the numerator (0) of their argument changes its sign.
+_JUMPS = {"arctan": 1, "arccot": 0, "erf": 1, "erfc": 1, "sin_integral": 1}
 _NOT_D_FINITE = ("tan", "cot", "sec", "csc", "tanh", "coth", "sech", "csch", "gamma", "factorial")
 _NOT_D_FINITE += ("binomial", "zeta", "lambert_w", "floor", "ceil", "frac", "psi", "log_gamma")
 
@@ -47,7 +47,8 @@ def regions(scope: Scope, f: Any) -> Iterator[tuple[Signs, Sum]]:
             if value := _Reader(scope, signs).read(f):
                 yield signs, value
         except _Undecided as undecided:
-            pending += [{**signs, undecided.args[0]: sign} for sign in (-1, 1)]
+            halves = ({**signs, undecided.args[0]: sign} for sign in (-1, 1))
+            pending += [half for half in halves if not is_empty(half.items())]
 
 
 def _refusal(part: Any, reason: str) -> ValueError:
@@ -114,7 +115,7 @@ class _Reader:
             z = self._rational(e, operands[0])
             self._require_moving(e, z)
             primitive = Primitive(name, Ratio.of(z), Ratio.of(_PRIMITIVES[name](z)))
-            return term(self.one, primitives=(primitive,))
+            return term(self.one, primitives=(primitive,), branches=self._side(e, name, z))
         return self._special(e, name, 0)
 
     def _special(self, e: Any, name: str, derivatives: int) -> Sum:
@@ -126,13 +127,27 @@ class _Reader:
         parameters = [self._constant(e, part, "parameter") for part in operands[:-1]]
         z = self._rational(e, operands[-1])
         self._require_moving(e, z)
-        if name == "dirac_delta" and not self.scope.has_variables(Ratio.of(z).numerator):
-            raise _refusal(e, "the zeros of its argument depend on no variable of integration")
+        scale = self.one
+        if name == "dirac_delta":
+            z, below = Ratio.of(z)
+            if not self.scope.has_variables(z):
+                raise _refusal(e, "the zeros of its argument depend on no variable of integration")
+            # delta(p/q) is |q| delta(p): the sign of q makes a wall.
+            scale = self._sign(e, below) * below ** (derivatives + 1)
         function, combination = special(name, parameters, z)
+        side = self._side(e, name, z)
         return add(
-            term(c * self.one, functions=((function, k + derivatives),))
+            term(c * scale, functions=((function, k + derivatives),), branches=side)
             for k, c in enumerate(combination)
         )
+
+    def _side(self, e: Any, name: str, z: Any) -> tuple[str, ...]:
+        """Labels that keep the two sides of a jump apart, as that of arctan(1/x) at 0."""
+        if name not in _JUMPS or not self.scope.is_real(z):
+            return ()
+        poles = factors(Ratio.of(z)[_JUMPS[name]])
+        odd = (p for p, k in poles if any(k * p.degree(x) % 2 for x in self.scope.variables))
+        return tuple(f"{self._sign(e, p)}*({p}) > 0" for p in odd)
 
     def _require_moving(self, e: Any, z: Any) -> None:
         if self.scope.is_constant(z):
@@ -142,8 +157,7 @@ class _Reader:
         if not z:
             return 0
         numerator, denominator = Ratio.of(z)
-        coefficients = numerator.coefficients() + denominator.coefficients()
-        if not all(map(self.scope.sign, coefficients)):
+        if not self.scope.is_real(z):
             raise _refusal(e, "its argument is not real")
         sign = self.scope.sign(numerator.lc())
         for p, multiplicity in factors(numerator) + factors(denominator):
@@ -169,7 +183,7 @@ class _Reader:
                 and as_rational({shape._replace(primitives=()): c}, 0 * c) is not None
                 and self.scope.is_constant(c)
             ):
-                factor = self._raised(logarithms[0].value, c)
+                factor = self._raised(e, logarithms[0].value, c)
             else:
                 raise _refusal(e, "its exponent is not a rational function")
             result = multiply(result, factor)
@@ -178,11 +192,16 @@ class _Reader:
     def _power(self, e: Any, base: Any, exponent: Any) -> Sum:
         if not self.scope.is_active(base):
             return self._exponential(e, multiply(self.read(base.log()), self.read(exponent)))
+        if function_name(base) == "exp" and self.scope.is_active(exponent):
+            inner = self._rational(e, base.operands()[0], "inner exponent")
+            if not self.scope.is_real(inner):
+                raise _refusal(e, "its base is not real, so it has several branches")
+            return self._exponential(e, multiply(term(inner), self.read(exponent)))
         value, s = self.read(base), self._constant(e, exponent, "exponent")
         k = int(exponent) if is_integer(exponent) else None
         if len(value) > 1 or any(shape.functions or shape.primitives for shape in value):
             if k is None or k < 0:
-                raise _refusal(e, "only products of powers and exponentials have all powers")
+                raise _refusal(e, "a sum or a special function needs a natural exponent")
             limits.require("exponent", k, "an exponent")
             result = term(self.one)
             for _ in range(k):
@@ -196,9 +215,9 @@ class _Reader:
         lost = shape.branches or k is None and (shape.powers or shape.exponential.numerator)
         outer = Shape(Ratio.of(shape.exponential.value * s), branches=(str(e),) * bool(lost))
         rest = with_powers(outer, self.one, ((b, r.value * s) for b, r in shape.powers))
-        return multiply(rest, self._raised(c, s) if k is None else term(power(c, k)))
+        return multiply(rest, self._raised(e, c, s) if k is None else term(power(c, k)))
 
-    def _raised(self, base: Any, s: Any) -> Sum:
+    def _raised(self, e: Any, base: Any, s: Any) -> Sum:
         """A power of a rational function. A positive content comes out if its power is rational."""
         scale, (numerator, denominator), (top, bottom) = self.one, Ratio.of(base), Ratio.of(s)
         if numerator.lc() in QQ and bottom.is_one() and top.is_constant() and top.lc() in QQ:
@@ -207,6 +226,11 @@ class _Reader:
             if r.denominator() < 100 and content.is_nth_power(r.denominator()):
                 scale *= content.nth_root(r.denominator()) ** r.numerator()
                 numerator *= ~content
+            # The root of a square is an absolute value.
+            if r.denominator() % 2 == 0 and self.scope.is_real(base):
+                for p, k in factors(numerator) + factors(denominator):
+                    if k * r in ZZ and ZZ(k * r) % 2 and self.scope.has_variables(p):
+                        scale *= self._sign(e, p)
         (unit,) = term(self.one)
         return with_powers(unit, scale, [(Ratio(numerator, denominator), s)])
 

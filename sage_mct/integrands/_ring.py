@@ -60,6 +60,11 @@ def read_names(given: Any, role: str) -> list[str]:
             valid = variable.is_symbol()
         else:
             valid = isinstance(variable, str) or name in tower(parent(variable))[1]
+        if isinstance(variable, (tuple, list)) and len(variable) == 3:
+            raise TypeError(
+                f"{variable} has end points: give the variable alone, and write them into the "
+                "integrand as heaviside factors"
+            )
         if not valid or not name.isidentifier():
             raise TypeError(f"{role} must be a symbol, a generator or a name, not {variable!r}")
         if name in names:
@@ -79,6 +84,9 @@ def as_formula(f: Any) -> Any:
         return f
     if names and numbers is not SR and not numbers.is_exact():
         raise TypeError(f"the coefficients of {f} are floats, in {numbers}: use exact numbers")
+    if names and numbers is SR:
+        a, b = (p(*map(SR.symbol, names)) for p in (f.numerator(), f.denominator()))
+        return SR(a / b)
     if numbers is SR or SR.has_coerce_map_from(parent(f)) or hasattr(f, "is_callable"):
         return SR(f)
     raise TypeError(f"expected a symbolic expression or a rational function, not {f!r}")
@@ -139,13 +147,15 @@ class Scope:
         self._algebraic: dict[str, Any] = {}
         symbols = symbols_of(f)
         constants = sorted(set(symbols) - self._active)
+        for name in {f"D{t}" for t in parameters} & set(constants):
+            raise ValueError(f"the constant {name} has the name of a derivation: rename it")
         taken = {*symbols, *self._active}
         if parent(f) is SR:
             self._scan(f)
             self.numbers, self._values = self._number_field(taken)
         else:
             self.numbers, self._values = tower(parent(f))[0], {}
-        labels = [*variables, *constants, *sorted(self._opaque), "(epsilon)"]
+        labels = [*variables, *constants, *sorted(self._opaque), "[epsilon]"]
         names: list[str] = []
         for label in labels:
             names.append(fresh(label, {*(taken - {label}), *parameters, *names}))
@@ -169,10 +179,10 @@ class Scope:
         if e.is_numeric():
             _refuse_floats(e)
             if e.pyobject() not in QQ:
-                self._algebraic[str(e)] = _algebraic(e.pyobject())
+                self._algebraic[_label(e)] = _algebraic(e.pyobject())
         elif head in (add_vararg, mul_vararg, tuple) or self.is_active(e):
             if function_name(e) in _CIRCULAR:
-                self._algebraic["I"] = QQbar.gen()
+                self._algebraic["(I)"] = QQbar.gen()
             if head is operator.pow and not self.is_active(e.operands()[0]):
                 self._scan(e.operands()[0].log())
             for operand in e.operands():
@@ -182,10 +192,10 @@ class Scope:
         elif e.is_infinity() or str(e) == "NaN":
             raise ValueError(f"the formula contains {e}, which is not a number")
         elif _looks_algebraic(e):
-            self._algebraic[str(e)] = QQbar(e)
+            self._algebraic[_label(e)] = QQbar(e)
         else:
             _refuse_floats(e)
-            self._opaque.add(f"({e})")
+            self._opaque.add(_label(e))
 
     def _number_field(self, taken: set[str]) -> tuple[Any, dict[str, Any]]:
         labels = sorted(self._algebraic)
@@ -217,14 +227,18 @@ class Scope:
         moving = (p.degree(t) > 0 for p in Ratio.of(f) for t in self.parameters)
         return not self.has_variables(f) and not any(moving)
 
+    def is_real(self, f: Any) -> bool:
+        """Whether a rational function is real at real values of all the symbols."""
+        return all(self.sign(c) for p in Ratio.of(f) for c in p.coefficients())
+
     def imaginary_unit(self) -> Any:
-        return self.ring(self._values["I"])
+        return self.ring(self._values["(I)"])
 
     def atom(self, e: Any) -> Any:
         """The value of a symbol, of a number, or of a constant that is no sum or product."""
         if e.is_numeric() and e.pyobject() in QQ:
             return self.ring(QQ(e.pyobject()))
-        return self.ring(self._values[str(e) if str(e) in self._values else f"({e})"])
+        return self.ring(self._values[_label(e)])
 
     def rational(self, e: Any) -> Any:
         """A formula as a rational function, or ``None`` if it is written with other functions."""
@@ -262,8 +276,13 @@ class Scope:
         return 0 if z.imag() else int(z.real().sign())
 
 
+def _label(e: Any) -> str:
+    """A key that tells a symbol named ``pi`` or ``I`` from the number, even inside a constant."""
+    return str(e) if e.is_symbol() else f"({e}){'?' * len(e.variables())}"
+
+
 def _refuse_floats(e: Any) -> None:
-    if e.is_numeric() and not e.is_exact():
+    if e.is_numeric() and not _is_exact(e):
         raise TypeError(f"{e} is a float: write an exact number, as in 1/2 for 0.5")
     for operand in e.operands():
         _refuse_floats(operand)
@@ -285,7 +304,7 @@ def _looks_algebraic(e: Any) -> bool:
     """Whether ``e`` is made of radicals and roots of unity. Sage's own test may start Maxima."""
     head, operands = e.operator(), e.operands()
     if head is None:
-        return bool(e.is_numeric() and e.is_exact()) or str(e) == "golden_ratio"
+        return e.is_numeric() and _is_exact(e) or _label(e) == "(golden_ratio)"
     if head is operator.pow:
         return _looks_algebraic(operands[0]) and _is_rational(operands[1])
     if head in (add_vararg, mul_vararg):
@@ -295,8 +314,12 @@ def _looks_algebraic(e: Any) -> bool:
     return False
 
 
+def _is_exact(number: Any) -> bool:
+    return not isinstance(number.pyobject(), (float, complex)) and bool(number.is_exact())
+
+
 def _is_rational(e: Any) -> bool:
-    return bool(e.is_numeric() and e.is_exact() and e.pyobject() in QQ)
+    return bool(e.is_numeric() and _is_exact(e) and e.pyobject() in QQ)
 
 
 def _algebraic(number: Any) -> Any:

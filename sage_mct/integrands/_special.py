@@ -29,6 +29,9 @@ class Function(NamedTuple):
     equation: tuple[tuple[tuple[int, int], Any], ...]
     singular: Any
 
+    def is_delta(self) -> bool:
+        return self.name.startswith("dirac_delta")
+
 
 #: A function, and the coefficients of its derivatives in the one that was asked for.
 Combination = tuple[Function, Sequence[Any]]

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import groupby, permutations, product
 from typing import Any
 
 from .._limits import limits
-from ..kernels.interrupt import check
-from ._reading import Signs, regions
+from ._cells import Signs, merged
+from ._reading import regions
 from ._ring import Ratio, Scope, factors, power
-from ._shapes import Primitive, Shape, integer_part, ordered
+from ._shapes import Primitive, Shape, Sum, integer_part, ordered
 from ._special import Function
 
 #: Rational coefficients, by a product of primitives and the order of derivation of each function.
@@ -36,6 +35,10 @@ class Summand:
     def primitives(self) -> tuple[Primitive, ...]:
         return ordered({g for monomial, _ in self.element for g in monomial})
 
+    def deltas(self) -> list[Any]:
+        """The polynomials on whose common zeros the summand lives."""
+        return [g.argument.numerator for g in self.functions if g.is_delta()]
+
     def inverted(self) -> list[Any]:
         """The denominators inside the exponential and the functions."""
         inner = [Ratio.of(self.exponential), *(g.argument for g in self.functions)]
@@ -51,25 +54,30 @@ class Summand:
         return ordered(filter(scope.has_variables, irreducible))
 
 
-def summands(scope: Scope, f: Any) -> list[Summand]:
-    """Summands such that an operator that annihilates all their integrals does so for ``f``."""
-    pieces: dict[Shape, list[tuple[Signs, Element]]] = {}
-    for signs, value in regions(scope, f):
-        elements: dict[Shape, Element] = {}
-        for shape, c in value.items():
-            kind = shape._replace(
-                functions=tuple((g, 0) for g, _ in shape.functions), primitives=()
-            )
-            element, arrangements = elements.setdefault(kind, {}), _arrangements(shape)
-            for orders in arrangements:
-                element[shape.primitives, orders] = c / len(arrangements)
-        for kind, element in elements.items():
-            pieces.setdefault(kind, []).append((signs, element))
-    return [
-        _summand(scope, kind, signs, element)
-        for kind in ordered(pieces)
-        for signs, element in _merged(pieces[kind])
-    ]
+def summands(scope: Scope, f: Any, aligned: bool = False) -> list[Summand]:
+    """Summands such that an operator that annihilates all their integrals does so for ``f``.
+
+    With ``aligned``, the regions of two summands are equal or disjoint.
+    """
+    cells = [(signs, _by_kind(value)) for signs, value in regions(scope, f)]
+    if aligned:
+        cells = merged(cells)
+    result = []
+    for kind in ordered({kind for _, elements in cells for kind in elements}):
+        pieces = [(signs, elements[kind]) for signs, elements in cells if kind in elements]
+        result += [_summand(scope, kind, *p) for p in (pieces if aligned else merged(pieces))]
+    return result
+
+
+def _by_kind(value: Sum) -> dict[Shape, Element]:
+    """The terms, grouped by the module that they lie in."""
+    elements: dict[Shape, Element] = {}
+    for shape, c in value.items():
+        kind = shape._replace(functions=tuple((g, 0) for g, _ in shape.functions), primitives=())
+        element, arrangements = elements.setdefault(kind, {}), _arrangements(shape)
+        for orders in arrangements:
+            element[shape.primitives, orders] = c / len(arrangements)
+    return elements
 
 
 def _arrangements(shape: Shape) -> list[tuple[int, ...]]:
@@ -81,25 +89,6 @@ def _arrangements(shape: Shape) -> list[tuple[int, ...]]:
     groups = groupby(shape.functions, key=lambda factor: factor[0])
     choices = [sorted(set(permutations(k for _, k in group))) for _, group in groups]
     return [sum(choice, ()) for choice in product(*choices)]
-
-
-def _merged(pieces: list[tuple[Signs, Element]]) -> Iterable[tuple[Signs, Element]]:
-    """The pieces, without the walls that have the same function on both sides."""
-    cells = {frozenset(signs.items()): element for signs, element in pieces}
-    while True:
-        check()
-        for cell, (p, sign) in _sides(cells):
-            inner = cell - {(p, sign)}
-            if cells.get(opposite := inner | {(p, -sign)}) == cells[cell]:
-                del cells[opposite]
-                cells[inner] = cells.pop(cell)
-                break
-        else:
-            return [(dict(ordered(cell)), element) for cell, element in cells.items()]
-
-
-def _sides(cells: Iterable[frozenset[Any]]) -> Iterator[tuple[frozenset[Any], Any]]:
-    return iter([(cell, side) for cell in cells for side in cell])
 
 
 def _summand(scope: Scope, kind: Shape, signs: Signs, element: Element) -> Summand:

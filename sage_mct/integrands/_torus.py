@@ -47,7 +47,7 @@ def torus_ode(A: Laurent, F: Laurent, q: int, t: Any, options: Options) -> Any:
 
 
 def _filtration(A: Laurent, F: Laurent, q: int, n: int) -> modular.Filtration:
-    """The degree k, on the cone over a polytope that has the exponents of F and those of A over q."""
+    """The degree k, on the cone over a polytope with the exponents of F and those of A over q."""
     group = symmetries(F)
     corners = set(A)
     while (

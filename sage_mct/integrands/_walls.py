@@ -10,25 +10,44 @@ from __future__ import annotations
 
 import random
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
-from sage.all import GF, QQ, PolynomialRing, matrix, vector
+from sage.all import GF, QQ, PolynomialRing, matrix
 
 from ..kernels.interrupt import check
-from ._polytopes import inequalities
-from ._ring import Ratio, Scope, factors
-from ._summands import Summand
+from ._infinity import vanishes_at_infinity
+from ._ring import Scope, factors
+from ._summands import Summand, summands
 
 # Exponents in these ratios add up to zero on no divisor of small degree at infinity.
 _RATIO = 17
 
 
-def regularised(scope: Scope, summand: Summand, s: Any) -> Summand:
-    """The summand, or a deformation in ``s`` if its own module would have false relations."""
-    deltas = [g.argument.numerator for g in summand.functions if g.name.startswith("dirac")]
+def regularised(scope: Scope, f: Any) -> list[Summand]:
+    """The summands of ``f``, deformed in ``scope.spare`` where their modules have false relations.
+
+    Summands may diverge one by one. Their poles at s = 0 cancel, and leave the true value, only if
+    all those that share a point are multiplied by the same powers.
+    """
+    for aligned in (False, True):
+        parts = summands(scope, f, aligned)
+        crossing = [_crosses_normally(scope, part) for part in parts]
+        closed = [not part.walls or vanishes_at_infinity(scope, part) for part in parts]
+        deformed = [part for part, a, b in zip(parts, crossing, closed) if not (a and b)]
+        if all(part.walls == deformed[0].walls for part in deformed):
+            break
+    ratio = 1 if all(closed) else _RATIO
+    for part in deformed:
+        for k, p in enumerate(sorted(part.walls, key=_nameless)):
+            part.powers[p] = part.powers.get(p, 0) + ratio**k * scope.spare
+    return parts
+
+
+def _crosses_normally(scope: Scope, summand: Summand) -> bool:
+    """Whether the walls are in general position. Deltas that are not have no meaning."""
+    deltas = summand.deltas()
     if not deltas and not summand.walls:
-        return summand
+        return True
     poles = summand.poles(scope)
     loci = [p for g in summand.functions for p, _ in factors(g.singular) if scope.has_variables(p)]
     for F in deltas:
@@ -45,19 +64,13 @@ def regularised(scope: Scope, summand: Summand, s: Any) -> Summand:
         )
     # A wall adds nothing to a power of its own polynomial whose exponent is not an integer.
     singular = list({*poles, *loci} - (set(summand.walls) & set(summand.powers) - set(loci)))
-    closed = _vanishes_at_infinity(scope, summand, deltas, singular or summand.powers)
-    if closed and geometry.cross_normally(deltas, list(summand.walls), singular):
-        return summand
-    powers = dict(summand.powers)
-    for k, p in enumerate(sorted(summand.walls, key=_nameless)):
-        powers[p] = powers.get(p, 0) + (s if closed else _RATIO**k * s)
-    return replace(summand, powers=powers)
+    return geometry.cross_normally(deltas, list(summand.walls), singular, poles)
 
 
 def _nameless(p: Any) -> Any:
-    """A sort key that does not change when the variables are renamed."""
+    """A sort key in which the names of the variables only break ties."""
     unit = max(p.coefficients(), key=abs)
-    return sorted((sorted(m), str(abs(c / unit))) for m, c in p.dict().items())
+    return sorted((sorted(m), str(abs(c / unit))) for m, c in p.dict().items()), str(p)
 
 
 class _Geometry:
@@ -92,7 +105,9 @@ class _Geometry:
             inverse *= p
         return self._is_empty([*given, *minors, inverse - 1])
 
-    def cross_normally(self, deltas: list[Any], walls: list[Any], singular: list[Any]) -> bool:
+    def cross_normally(
+        self, deltas: list[Any], walls: list[Any], singular: list[Any], poles: Sequence[Any]
+    ) -> bool:
         """Whether the walls meet each other and the singular loci transversally, or are flat."""
         divisors, met = walls + singular, {()}
         while met:
@@ -105,55 +120,9 @@ class _Geometry:
                 if self._is_empty(values):
                     continue
                 flat = S[-1] < len(walls) and all(p.degree() == 1 for p in values)
+                # Powers of flat walls can add up to a pole where too many meet.
+                flat = flat and not any(p in poles for p in equations)
                 if not flat and not self.is_smooth(equations):
                     return False
                 met.add(S)
         return True
-
-
-def _vanishes_at_infinity(scope: Scope, summand: Summand, deltas: list[Any], singular: Any) -> bool:
-    """Whether the integral, if it converges, gets no term from infinity; in doubt, False.
-
-    Without poles or powers nothing decays slowly, and an exponential is trusted to decay fast.
-    """
-    if not singular and not summand.functions[len(deltas) :]:
-        return True
-    sides = [sign * p for p, sign in summand.walls.items()] + deltas + [-F for F in deltas]
-    free = set(range(len(scope.variables)))
-    decaying = [Ratio.of(summand.exponential).numerator]
-    decaying += [g.argument.numerator for g in summand.functions if not g.name.startswith("dirac")]
-    free -= {i for i in free for p in decaying if p.degrees()[i]}
-    while bounded := _bounded(scope, sides, sorted(free)):
-        free -= bounded
-    return not any(p.degrees()[i] for p in summand.walls for i in free)
-
-
-def _bounded(scope: Scope, sides: Sequence[Any], free: list[int]) -> set[int]:
-    """Some ``free`` variables that are bounded where all ``sides`` are >= 0 and the others are."""
-    normals = []
-    for p in sides:
-        terms = [
-            ([m[i] for i in free], scope.sign(c) if sum(m) == sum(m[i] for i in free) else 0, c)
-            for m, c in p.dict().items()
-            if any(m[i] for i in free)
-        ]
-        if terms and all(sum(m) == 1 and sign and c in QQ for m, sign, c in terms):
-            normal = sum(vector(QQ, m) * QQ(c) for m, _, c in terms)
-            normals.append(tuple(map(int, normal * normal.denominator())))
-        elif terms and (degrees := _ellipsoid(terms)):
-            return {free[j] for j in degrees}
-    if not normals:
-        return set()
-    # The directions to infinity are those on which every normal is non-negative.
-    directions = inequalities([(0,) * len(free)], len(free), normals)
-    return {i for j, i in enumerate(free) if not any(a[j] for a in directions)}
-
-
-def _ellipsoid(terms: Sequence[tuple[list[int], int, Any]]) -> dict[int, int]:
-    """The degrees of negative even powers of the variables that dominate all other terms."""
-    negative = [m for m, sign, _ in terms if sign < 0 and not any(k % 2 for k in m)]
-    degrees = {m.index(max(m)): max(m) for m in sorted(negative, key=sum) if max(m) == sum(m)}
-    for m, _, _ in terms:
-        if m not in negative and sum(QQ(k) / degrees.get(j, 1) for j, k in enumerate(m)) >= 1:
-            return {}
-    return degrees
