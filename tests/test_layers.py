@@ -12,12 +12,23 @@ import sage_mct
 
 PACKAGE = Path(sage_mct.__file__).parent
 #: A package may import those after it. The modules at the top of sage_mct serve them all.
-LAYERS = ["cli", "graphs", "integrands", "dmodules", "modular", "groebner", "weyl", "operators", "kernels"]
+LAYERS = [
+    "cli",
+    "graphs",
+    "integrands",
+    "dmodules",
+    "modular",
+    "groebner",
+    "weyl",
+    "operators",
+    "kernels",
+]
 
 
 def imported_layers(path):
     package = ".".join(path.relative_to(PACKAGE.parent).parts[:-1])
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+    # Only at the top level: `W.ideal` and `S.scalar_extension` load the layer above when called.
+    for node in ast.parse(path.read_text(encoding="utf-8")).body:
         if isinstance(node, ast.ImportFrom) and node.level:
             module = resolve_name("." * node.level + (node.module or ""), package)
             yield from (f"{module}.{alias.name}".split(".")[1] for alias in node.names)

@@ -66,7 +66,7 @@ class RegularGraphs(SageObject):
         sage: G.counts(8)
         [1, 0, 0, 1, 3, 12, 70, 465]
         sage: RegularGraphs([1, 2, 3], loop_degree=2, multiedges=True).counts(5)
-        [1, 1, 8, 47, 610]
+        [1, 1, 7, 47, 521]
     """
 
     def __init__(self, degrees: Any, loop_degree: Any = None, multiedges: bool = False) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import math
 import random
 from collections.abc import Iterable
 from typing import Callable, NamedTuple
@@ -37,7 +38,8 @@ def denominator_of(value: int, modulus: int) -> int | None:
     a, b, previous, current = modulus, value % modulus, 0, 1
     while b:
         quotient, remainder = divmod(a, b)
-        if quotient >> threshold:
+        # A multiple of one of the primes is no denominator: it only erases that prime's image.
+        if quotient >> threshold and math.gcd(current, modulus) == 1:
             return abs(current)
         a, b, previous, current = b, remainder, current, previous - quotient * current
     return None

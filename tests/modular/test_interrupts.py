@@ -1,4 +1,4 @@
-"""Each stage can be stopped. How soon it stops is measured by benchmarks/interrupts.py."""
+"""Each stage can be stopped. How soon it stops is measured by benchmarks/long_runs.py."""
 
 import os
 import signal
@@ -23,7 +23,9 @@ STAGES = {
     "checking the operator": lambda **o: RegularGraphs(range(1, 7)).ode(proof=True, **o),
 }
 TRIGGERS = {
-    KeyboardInterrupt: lambda: threading.Timer(DELAY, os.kill, [os.getpid(), signal.SIGINT]).start(),
+    KeyboardInterrupt: lambda: threading.Timer(
+        DELAY, os.kill, [os.getpid(), signal.SIGINT]
+    ).start(),
     AlarmInterrupt: lambda: alarm(DELAY),
     TimeoutError: lambda: interrupt._deadline.set((interrupt.time.monotonic() + DELAY, DELAY)),
 }

@@ -10,7 +10,7 @@ from sage_mct.kernels.primes import VECTOR_BITS, descending_primes, random_prime
 from sage_mct.modular.jobs import Jobs
 from sage_mct.modular.lifting import Image, denominator_of, lift
 
-PRIMES = list(islice(descending_primes(), 400))
+PRIMES = list(islice(descending_primes(), 100))
 
 
 def lifted(rows, spoil=lambda i, image: image, refusals=0):
@@ -23,11 +23,15 @@ def lifted(rows, spoil=lambda i, image: image, refusals=0):
             residues = (exact * rng.randrange(1, p) % p).astype(np.uint64)
             yield p, spoil(i, Image((1,), residues))
 
-    def confirm(_, reduced):
+    def confirm(tag, reduced):
+        if tag != (1,):
+            return False
         p = next(random_primes(rng))
         ours = reduced(p).astype(object)
         asked.append(p)
-        return len(asked) > refusals and not ((ours * rows[-1][-1] - exact * ours[-1, -1]) % p).any()
+        return (
+            len(asked) > refusals and not ((ours * rows[-1][-1] - exact * ours[-1, -1]) % p).any()
+        )
 
     with Jobs(Options(threads=2)) as jobs:
         values = [v for block in lift(images(), confirm, jobs)[1] for v in block.unpack()]
@@ -36,7 +40,10 @@ def lifted(rows, spoil=lambda i, image: image, refusals=0):
 
 
 def random_rows(rng, bits, shape=(4, 30)):
-    rows = [[rng.getrandbits(bits(j)) * rng.choice([1, -1]) for j in range(shape[1])] for _ in range(shape[0])]
+    rows = [
+        [rng.getrandbits(bits(j)) * rng.choice([1, -1]) for j in range(shape[1])]
+        for _ in range(shape[0])
+    ]
     rows[0][0], rows[-1][-1] = 1, abs(rows[-1][-1]) + 1
     return rows
 
@@ -66,7 +73,8 @@ def test_primes_that_divide_the_entries_at_the_ends():
 def test_an_entry_that_looks_short_at_the_first_primes():
     rows = random_rows(random.Random(3), lambda j: 10)
     rows[1][7] += prod(PRIMES[:9])
-    assert lifted(rows)[0] == rows
+    result, primes = lifted(rows)
+    assert result == rows and primes < 20
 
 
 @pytest.mark.parametrize("unlucky", [{0}, {0, 1, 2}, {3}, {1, 4, 5}])

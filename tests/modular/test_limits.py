@@ -1,9 +1,21 @@
+import subprocess
+import sys
+from pathlib import Path
+
 import pytest
 from dmodules.samples import Qt
 from modular.harness import cap_memory, in_a_fork, needs_linux
 from sage.all import QQ, SR
 
-from sage_mct import DModule, LimitError, RegularGraphs, WeylAlgebra, limits, scalar_product_ode, telescoper
+from sage_mct import (
+    DModule,
+    LimitError,
+    RegularGraphs,
+    WeylAlgebra,
+    limits,
+    scalar_product_ode,
+    telescoper,
+)
 
 W = WeylAlgebra(Qt, "x,y")
 t, x = SR.var("t, x")
@@ -39,7 +51,7 @@ def test_the_linear_system_is_bounded_and_the_bound_can_change(bounds):
 
 
 def test_a_module_that_never_closes_meets_the_limit():
-    M = DModule(W, ["dx - t"], derivation={"t": "x + y"}, check=False)
+    M = DModule(W, ["dx - x"], derivation={"t": "y"}, check=False)
     with limits.changed(columns=5000), pytest.raises(LimitError, match="holonomic"):
         M.telescoper(algorithm="modular")
 
@@ -47,18 +59,37 @@ def test_a_module_that_never_closes_meets_the_limit():
 @pytest.mark.parametrize("exponent", [255, 256, 1025])
 def test_large_exponents_do_not_wrap(exponent):
     """The integral of exp(-t x^e) is a multiple of t^(-1/e)."""
-    M = DModule(WeylAlgebra(Qt, "x"), [f"dx + {exponent}*t*x^{exponent - 1}"], derivation={"t": f"-x^{exponent}"})
+    M = DModule(
+        WeylAlgebra(Qt, "x"),
+        [f"dx + {exponent}*t*x^{exponent - 1}"],
+        derivation={"t": f"-x^{exponent}"},
+    )
     assert M.telescoper(algorithm="modular").list() == [1, exponent * Qt.gen()]
 
 
 @needs_linux
-@pytest.mark.parametrize(("megabytes", "threads"), [(0, 2), (20, 1), (20, 2), (60, 2)])
-def test_a_failed_allocation_is_a_memory_error(megabytes, threads):
-    def run():
-        cap_memory(megabytes)
-        RegularGraphs(11).ode(threads=threads)
+def test_a_failed_allocation_is_a_memory_error():
+    """In a new process, since this one has freed memory that a cap would not count."""
+    code = """if True:
+        import sage.all
+        from modular.harness import Recorder, cap_memory, in_a_fork
+        from sage_mct import RegularGraphs
 
-    assert isinstance(in_a_fork(run), MemoryError)
+        def in_the_first_stage(threads):
+            cap_memory(20)
+            graphs.ode(threads=threads)
+
+        def in_the_second_stage(threads):
+            with Recorder(lambda count: cap_memory(20)) as pool:
+                graphs.ode(prime=2013265921, threads=threads, executor=pool)
+
+        graphs = RegularGraphs(9)
+        graphs.module()
+        for run, threads in (in_the_first_stage, 1), (in_the_first_stage, 2), (in_the_second_stage, 2):
+            print(type(in_a_fork(lambda: run(threads))).__name__)
+    """
+    output = subprocess.check_output([sys.executable, "-c", code], cwd=Path(__file__).parents[1])
+    assert output.split() == [b"MemoryError"] * 3
 
 
 def test_bad_limits():

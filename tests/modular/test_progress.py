@@ -1,6 +1,9 @@
+import fcntl
 import logging
 import os
+import struct
 import sys
+import termios
 import threading
 
 import pytest
@@ -18,9 +21,13 @@ def on_a_terminal(monkeypatch, **options):
     """What a computation writes to a pseudo-terminal."""
     master, slave = os.openpty()
     os.set_blocking(master, False)
-    with open(slave, "w") as terminal, open(master, "rb", 0) as screen, monkeypatch.context() as patch:
+    fcntl.ioctl(slave, termios.TIOCSWINSZ, struct.pack("4H", 24, 100, 0, 0))
+    with (
+        open(slave, "w") as terminal,
+        open(master, "rb", 0) as screen,
+        monkeypatch.context() as patch,
+    ):
         patch.setattr(sys, "stderr", terminal)
-        patch.setenv("COLUMNS", "100")
         RegularGraphs(5).ode(**options)
         terminal.flush()
         return (screen.read(10**5) or b"").decode()

@@ -30,7 +30,9 @@ def agree(M, **options):
     return result == M.telescoper(algorithm="direct")
 
 
-@pytest.mark.parametrize("n", [PRIMES[0], PRIMES[1], prod(PRIMES)], ids=["first", "second", "eight"])
+@pytest.mark.parametrize(
+    "n", [PRIMES[0], PRIMES[1], prod(PRIMES)], ids=["first", "second", "eight"]
+)
 @pytest.mark.parametrize(
     "exponent",
     [
@@ -79,10 +81,16 @@ def test_coefficients_of_500_digits(seed):
 
 def test_points_on_a_pole(monkeypatch):
     """Every third sample point is replaced by a pole of the system."""
-    M, replay, hits = exponential(W, (t - 5) * x**3 + x / (t - 7)), reconstruction._BlackBox.__call__, []
+    M, replay, hits = (
+        exponential(W, (t - 5) * x**3 + x / (t - 7)),
+        reconstruction._BlackBox.__call__,
+        [],
+    )
 
     def on_poles(box, points):
-        result = replay(box, [[7 if i % 2 else 5] if i % 3 == 0 else z for i, z in enumerate(points)])
+        result = replay(
+            box, [[7 if i % 2 else 5] if i % 3 == 0 else z for i, z in enumerate(points)]
+        )
         hits.extend(result[::3, -1].tolist())
         return result
 
@@ -94,7 +102,11 @@ def test_points_on_a_pole(monkeypatch):
 @pytest.mark.parametrize("count", [1, 2, 3])
 def test_unlucky_first_traces(monkeypatch, count):
     """At t = 5 the degree drops, so the traces learnt there have too small a basis."""
-    M, draw, left = exponential(W, (t - 5) * x**4 + x**3 + t * x), tracer.random_specialisation, [count]
+    M, draw, left = (
+        exponential(W, (t - 5) * x**4 + x**3 + t * x),
+        tracer.random_specialisation,
+        [count],
+    )
 
     def unlucky_at_first(encoding, jobs):
         p, point = draw(encoding, jobs)

@@ -2,6 +2,7 @@
 #pragma once
 #include <atomic>
 #include <chrono>
+#include <exception>
 
 namespace mct {
 
@@ -12,9 +13,9 @@ struct Interrupted {};
 class Poll {
  public:
   using Hook = bool (*)();
-  explicit Poll(Hook hook = nullptr) : hook_(hook), next_(Clock::now() + period()) {}
+  explicit Poll(Hook hook = nullptr) : hook_(hook), next_(Clock::now() + period()) { prepare_to_throw(); }
   // For a thread that another one stops.
-  explicit Poll(const std::atomic<bool>* stop) : hook_(nullptr), stop_(stop) {}
+  explicit Poll(const std::atomic<bool>* stop) : hook_(nullptr), stop_(stop) { prepare_to_throw(); }
   void operator()() {
     if (stop_ && *stop_) throw Interrupted{};
     if (!hook_ || Clock::now() < next_) return;
@@ -25,6 +26,9 @@ class Poll {
  private:
   using Clock = std::chrono::steady_clock;
   static Clock::duration period() { return std::chrono::milliseconds(15); }
+  // A thread's first exception allocates thread-local data, and glibc aborts if that fails. Have it
+  // allocated now, before the exception is std::bad_alloc.
+  static void prepare_to_throw() { (void)std::current_exception(); }
   Hook hook_;
   const std::atomic<bool>* stop_ = nullptr;
   Clock::time_point next_;
