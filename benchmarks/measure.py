@@ -8,6 +8,8 @@ import sys
 import time
 from typing import Any, Callable, NamedTuple
 
+import sage.all  # noqa: F401  (No time includes this import.)
+
 
 class Measurement(NamedTuple):
     """``megabytes`` is the peak resident size of the fork, with the parts of Sage that it uses."""
@@ -38,3 +40,12 @@ def measure(function: Callable[[], Any], limit: float | None = None) -> Measurem
     finally:
         process.kill()
         process.join()
+
+
+def best_of(count: int, function: Callable[[], Any]) -> Measurement:
+    """The fastest of several runs, each in a fork of its own."""
+    return min(filter(None, (measure(function) for _ in range(count))), key=lambda m: m.seconds)
+
+
+def size(ode: Any) -> tuple[int, int]:
+    return int(ode.order()), int(ode.degree())
