@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import re
 
 from ._tokens import ParseError
 
@@ -24,12 +25,17 @@ def decode(data: bytes) -> str:
     else:
         # Mathematics is mostly ASCII, which has a zero for every other byte in UTF-16.
         even, odd = data[:200:2].count(0), data[1:200:2].count(0)
-        encoding = "utf-8" if even == odd else "utf-16-be" if even > odd else "utf-16-le"
+        wide = 8 * abs(even - odd) > len(data[:200])
+        encoding = "utf-8" if not wide else "utf-16-be" if even > odd else "utf-16-le"
     try:
-        return data.decode(encoding)
+        text = data.decode(encoding)
     except UnicodeDecodeError as error:
         good = data[: error.start].decode(encoding)
         cause = (
             f"the byte {data[error.start]:#04x} is not {encoding.upper()}; save the file as UTF-8"
         )
         raise ParseError(cause, good, len(good)) from None
+    if stray := re.search("[\0\x1b]", text):
+        what = "a zero byte" if stray[0] == "\0" else "a terminal's escape code, as for a colour"
+        raise ParseError(f"the text has {what}", text, stray.start())
+    return text

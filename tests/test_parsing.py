@@ -6,6 +6,7 @@ import pytest
 from sage.all import GF, QQ, SR, ZZ, matrix
 
 from sage_mct import LimitError, limits
+from sage_mct._text import decode
 from sage_mct.parsing import ParseError, Syntax, parse
 
 R = QQ["x,y,dx,x1"]
@@ -164,3 +165,12 @@ def test_fuzz():
             assert value in R.fraction_field(), text
             read_well += 1
     assert read_well > 100
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
+def test_decoding(encoding):
+    for text in ("t", "∂t² − t", "7*Dt^2 - t  # Airy\r\n" * 50):
+        assert decode(text.encode(encoding)) == text
+    for stray, cause in [("\0", "zero byte"), ("\x1b[31m", "escape code")]:
+        with pytest.raises(ParseError, match=f"{cause}.*line 2, column 3"):
+            decode(f"7*Dt^2\n- {stray}t + 1".encode(encoding))
