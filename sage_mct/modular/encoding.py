@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -110,6 +111,7 @@ class Encoding:
         actions = [operators[i : i + rank] for i in range(first, last, rank)]
         return operators[:first], actions, operators[last:]
 
+    @cached_property
     def spans(self) -> list[int]:
         """For each operator, the most levels by which it moves a monomial."""
         return [self.filtration.span([e for _, e in a]) for a in self.operators]

@@ -15,12 +15,15 @@ from .presentation import Unsuitable
 
 _log = logging.getLogger(__name__)
 #: Below this many columns a further level costs next to nothing.
-CHEAP_COLUMNS = 1500
+CHEAP_COLUMNS = 2000
+#: Listing this many monomials, of one orbit or outside the lattice, costs as much as a column.
+MONOMIALS_A_COLUMN = 100
 #: With so few monomials the search goes on regardless, for relations at isolated high degrees.
 FREE_MONOMIALS = 400
 #: Below this many, going on is cheaper than a Gröbner basis.
 PATIENT_COLUMNS = 20_000
 VOTES = 9
+_STATES = ("open", "closed")
 
 
 @dataclass(frozen=True)
@@ -36,44 +39,91 @@ class _PoorRelations(Exception):
     """The confinement has not closed, far above the degree at which it would for a good basis."""
 
 
-def learn(encoding: Encoding, p: int, point: list[int], seed: int) -> Confinement:
-    """Raise the level until a confinement closes and no further level finds a relation in it.
+class _Search:
+    """The echelon form at one prime and one point, raised a level at a time."""
 
-    The margin is at least one level that has monomials. While levels are cheap it grows to twice
-    the span of the relations, since a relation can come from a cancellation that far above.
-    """
-    values = monomial_values([point], encoding.monomials, p)[0]
-    learner = engine.Learner(encoding.problem, p, encoding.scalars % p, values, seed)
-    relations, actions, elements = encoding.parts(encoding.spans())
-    wanted = 2 * max(relations, default=0) + 2
-    expected = sum(sorted(relations)[-encoding.presentation.nvars :]) + sum(map(max, actions))
-    patience = 2 * expected + max(elements)
-    free = 0 if 0 < encoding.numbers.characteristic < 4 * FREE_MONOMIALS else FREE_MONOMIALS
-    closed_at, closed_columns, level = None, 0, -1
-    while True:
-        level += 1
-        before = learner.columns()
-        _extend(learner, encoding)
-        columns = learner.columns()
-        if closed_at is None or not learner.basis_is_free():
-            closed_at, closed_columns = level if learner.confine() else None, columns
-        _log.debug("level %d: %d columns, closed at %s", level, columns, closed_at)
-        if closed_at is None:
-            late = level > (patience if columns > PATIENT_COLUMNS else 3 * patience + 8)
-            if encoding.presentation.complete and late and learner.monomials() > PATIENT_COLUMNS:
-                raise _PoorRelations
-            limits.require("exponent", level // (wanted + 1), "the degree without a confinement")
-        elif (
-            not learner.basis()
-            or (level - closed_at >= wanted and max(level, learner.monomials()) >= free)
-            or (level > closed_at and columns > max(before, CHEAP_COLUMNS, 1.25 * closed_columns))
-        ):
-            return Confinement(encoding, learner.basis(), learner.trace())
-        if 0 < encoding.numbers.characteristic <= learner.largest_exponent():
-            raise Unsuitable(f"the characteristic {p} is too small: exponents reach it")
+    def __init__(self, encoding: Encoding, p: int, point: list[int], seed: int) -> None:
+        self.encoding, self.p = encoding, p
+        values = monomial_values([point], encoding.monomials, p)[0]
+        self.learner = engine.Learner(encoding.problem, p, encoding.scalars % p, values, seed)
+        relations, actions, elements = encoding.parts(encoding.spans)
+        self.wanted = 2 * max(relations, default=0) + 2
+        expected = sum(sorted(relations)[-encoding.presentation.nvars :]) + sum(map(max, actions))
+        self.patience = 2 * expected + max(elements)
+        self.level, self.is_closed, self.closed_at, self.closed_columns = -1, False, 0, 0
+
+    def _raise(self) -> None:
+        learner = self.learner
+        if 0 < self.encoding.numbers.characteristic <= learner.largest_exponent():
+            raise Unsuitable(f"the characteristic {self.p} is too small: exponents reach it")
+        _extend(learner)
+        self.level, columns = self.level + 1, learner.columns()
+        if not self.is_closed or not learner.basis_is_free():
+            self.is_closed = learner.confine()
+            self.closed_at, self.closed_columns = self.level, columns
+        _log.debug("level %d: %d columns, %s", self.level, columns, _STATES[self.is_closed])
+
+    def close(self, level: int = 0) -> None:
+        """Go up to ``level``, and on until a confinement closes."""
+        while not self.is_closed or self.level < level:
+            self._raise()
+            if not self.is_closed:
+                large = self.learner.columns() > PATIENT_COLUMNS
+                late = self.level > (self.patience if large else 3 * self.patience + 8)
+                complete = self.encoding.presentation.complete
+                if complete and late and self.learner.monomials() > PATIENT_COLUMNS:
+                    raise _PoorRelations
+                degree = self.level // (self.wanted + 1)
+                limits.require("exponent", degree, "the degree without a confinement")
+
+    def confirm(self) -> None:
+        """Go on until no further level finds a relation in the confinement.
+
+        The margin is at least one level that has monomials. While levels are cheap it grows to
+        twice the span of the relations, since a relation can come from a cancellation that far up.
+        """
+        learner, small = self.learner, 0 < self.encoding.numbers.characteristic < 4 * FREE_MONOMIALS
+        self.close()
+        while learner.basis():
+            before = learner.columns()
+            self.close(self.level + 1)
+            columns, margin = learner.columns(), self.level - self.closed_at
+            if margin >= self.wanted and (
+                small or max(self.level, learner.monomials()) >= FREE_MONOMIALS
+            ):
+                return
+            # What the next level would cost, if it grew as this one did.
+            cost = (
+                max(columns, learner.monomials() // MONOMIALS_A_COLUMN) * columns / max(before, 1)
+            )
+            if (
+                margin
+                and columns > max(before, 1.25 * self.closed_columns)
+                and cost > CHEAP_COLUMNS
+            ):
+                return
+
+    def confinement(self) -> Confinement:
+        return Confinement(self.encoding, self.learner.basis(), self.learner.trace())
 
 
-def _extend(learner: Any, encoding: Encoding) -> None:
+def _pair(encoding: Encoding, jobs: Jobs, thorough: bool) -> list[Confinement]:
+    """Two independent traces. Unless ``thorough``, the second takes no margin."""
+    first, second = ((*random_specialisation(encoding, jobs), jobs.seed()) for _ in range(2))
+    witness = _Search(encoding, *second)
+
+    def lead() -> tuple[Confinement, int]:
+        search = _Search(encoding, *first)
+        search.confirm()
+        return search.confinement(), search.closed_at
+
+    tasks = [lead, witness.confirm if thorough else witness.close]
+    (confinement, level), _ = jobs.map(lambda task: task(), tasks)
+    witness.close(level)
+    return [confinement, witness.confinement()]
+
+
+def _extend(learner: Any) -> None:
     if not learner.extend(limits.columns, limits.entries):
         raise LimitError(
             f"the linear system is past the limit of {limits.columns} columns or {limits.entries} "
@@ -98,9 +148,8 @@ def vote(encoding: Encoding, jobs: Jobs) -> Confinement:
     lead = 4 if 0 < encoding.numbers.characteristic < 2**24 else 2
     found: dict[Any, list[Confinement]] = {}
     for _ in range(VOTES):
-        tasks = [(*random_specialisation(encoding, jobs), jobs.seed()) for _ in range(2)]
         try:
-            for confinement in jobs.map(lambda task: learn(encoding, *task), tasks):
+            for confinement in _pair(encoding, jobs, thorough=lead > 2 or bool(found)):
                 found.setdefault(confinement.basis, []).append(confinement)
                 jobs.progress.advance()
         except _PoorRelations:
