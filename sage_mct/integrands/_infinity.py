@@ -100,7 +100,7 @@ def _bounded(scope: Scope, sides: Sequence[Any], free: list[int]) -> set[int]:
             if any(m[i] for i in free)
         ]
         if terms and all(sum(m) == 1 and sign and c in QQ for m, sign, c in terms):
-            normal = sum(vector(QQ, m) * QQ(c) for m, _, c in terms)
+            normal: Any = sum(vector(QQ, m) * QQ(c) for m, _, c in terms)
             normals.append(tuple(map(int, normal * normal.denominator())))
         elif terms and (degrees := _ellipsoid(terms)):
             return {free[j] for j in degrees}

@@ -7,11 +7,13 @@ from typing import Any
 
 from sage.all import QQ
 
+from .. import modular
 from .._options import Options
 from ..dmodules import DModule, telescoping
 from ..operators import Domain, OperatorSystem, make_operator
 from ..operators._domain import degrevlex, terms_of
-from ._presentation import module
+from ..weyl.product import Terms
+from ._presentation import Integrand, direct_sum
 from ._reading import without_constant_factor
 from ._ring import Ratio, Scope, as_formula, read_names
 from ._summands import Summand
@@ -39,7 +41,7 @@ def integrand_module(f: Any, t: Any, over: Any) -> DModule:
         sage: M.telescoper()
         16*t^2*Dt^2 + (32*t + 4)*Dt + 3
     """
-    return _build(f, t, over)[1]
+    return _build(f, t, over)[1].module()
 
 
 def telescoper(f: Any, t: Any, over: Any, **options: Any) -> Any:
@@ -82,12 +84,16 @@ def telescoper(f: Any, t: Any, over: Any, **options: Any) -> Any:
     """
     parsed = Options.parse(options)
     with parsed.time_limit():
-        scope, M = _build(f, t, over)
-        inner = exact_if_algebraic(parsed, M.base_ring().base_ring())
+        scope, integrand = _build(f, t, over)
+        inner, parameters = exact_if_algebraic(parsed, integrand.field), list(integrand.derivation)
 
-        def solve(parameter: Any = None) -> Any:
+        def solve(parameter: str | None = None) -> Any:
+            presentation = integrand.presentation([parameter] if parameter else parameters)
+            if (result := by_engine(presentation, integrand.element, inner)) is not None:
+                return result
+            M, exact = integrand.module(), replace(inner, algorithm="direct")
             actions = M._chosen_actions(parameter)
-            return telescoping.telescoper(M, M._lift(None), actions, False, None, inner)
+            return telescoping.telescoper(M, M._lift(None), actions, False, None, exact)
 
         found, spare = solve(), str(scope.spare)
         if not isinstance(found, OperatorSystem):
@@ -95,9 +101,25 @@ def telescoper(f: Any, t: Any, over: Any, **options: Any) -> Any:
         operators = [tidied(L, spare) for L in found]
         if list(map(_leading, operators)) != list(map(_leading, found)):
             # The limits of the generators need not be of finite rank, but with these ODEs they are.
-            operators += [_among(tidied(solve(s), spare), found) for s in M.parameters()]
+            operators += [_among(tidied(solve(s), spare), found) for s in parameters]
         distinct = dict.fromkeys(OperatorSystem(operators))
         return finished(OperatorSystem(distinct, found.is_proved()), parsed)
+
+
+def by_engine(presentation: modular.Presentation, element: Terms, options: Options) -> Any:
+    """The result of the modular engine, or ``None`` where the direct algorithm is to take over."""
+    if options.algorithm == "direct":
+        return None
+    try:
+        if not modular.supports(presentation.field):
+            raise modular.Unsuitable(
+                f"the modular algorithm does not work over {presentation.field}; use 'direct'"
+            )
+        return modular.telescoper(presentation, element, options)
+    except modular.Unsuitable:
+        if options.algorithm == "modular":
+            raise
+        return None
 
 
 def exact_if_algebraic(options: Options, field: Any) -> Options:
@@ -155,7 +177,7 @@ def _among(L: Any, system: OperatorSystem) -> Any:
     return make_operator(domain, {m: domain.fraction(c)[0] for m, c in terms.items()})
 
 
-def _build(f: Any, t: Any, over: Any) -> tuple[Scope, DModule]:
+def _build(f: Any, t: Any, over: Any) -> tuple[Scope, Integrand]:
     f = as_formula(f)
     parameters = read_names(t, "a parameter")
     # Sorted, so that the order of `over` cannot matter.
@@ -171,10 +193,10 @@ def _build(f: Any, t: Any, over: Any) -> tuple[Scope, DModule]:
         if parts and not any(_involves(part, x) for part in parts):
             raise ValueError(f"the variable of integration {name} does not occur in the integrand")
     zero = scope.ring.zero()
-    return scope, module(scope, parts or [Summand(zero, {}, (), {((), ()): zero})])
+    return scope, direct_sum(scope, parts or [Summand(zero, {}, (), {((), ()): zero})])
 
 
 def _involves(part: Summand, x: Any) -> bool:
-    arguments = [g.argument for g in (*part.functions, *part.primitives())]
+    arguments = [g.argument for g in part.functions] + [g.argument for g in part.primitives()]
     values = [part.exponential, *part.element.values(), *part.powers, *part.walls]
     return any(p.degree(x) > 0 for r in (*arguments, *map(Ratio.of, values)) for p in r)

@@ -10,12 +10,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
 
 from sage.all import QQ, PolynomialRing
 
+from .. import modular
 from ..dmodules import DModule
+from ..dmodules.checks import completed_relations
+from ..groebner.space import TermSpace
 from ..kernels.interrupt import check
 from ..weyl import WeylAlgebra
 from ..weyl.product import Terms, add_multiple, multiply_monomials
@@ -189,8 +193,43 @@ def _growth(g: Function) -> int:
     return 1 + max([0, *slopes])
 
 
-def module(scope: Scope, summands: Sequence[Summand]) -> DModule:
-    """The direct sum of the modules of the summands, with the integrand for its default element."""
+@dataclass(frozen=True)
+class Integrand:
+    """An element of a module, as plain data: Sage's parents take longer than a small integral."""
+
+    field: Any
+    names: list[str]
+    rank: int
+    relations: list[Terms]
+    derivation: dict[str, list[Terms]]
+    filtration: modular.Filtration
+    element: Terms
+
+    def module(self) -> DModule:
+        """The module, with the integrand for its default element."""
+        W = WeylAlgebra(self.field, names=self.names)
+        vector = (W.free_module(self.rank) if self.rank > 1 else W)._from_terms
+        relations = list(map(vector, self.relations))
+        derivation = {t: list(map(vector, rows)) for t, rows in self.derivation.items()}
+        return DModule._trusted(
+            W, relations, self.rank, derivation, None, self.filtration, vector(self.element)
+        )
+
+    def presentation(self, parameters: Sequence[str]) -> modular.Presentation:
+        """The module as the modular engine reads it, with the action of some parameters."""
+        n, generators = len(self.names) // 2, self.field.gens_dict()
+        actions = {generators[t]: self.derivation[t] for t in parameters}
+
+        def complete() -> Sequence[Terms]:
+            return completed_relations(TermSpace.graded(self.field, n, self.rank), self.relations)
+
+        return modular.Presentation(
+            self.field, n, self.rank, self.relations, actions, (), self.filtration, complete
+        )
+
+
+def direct_sum(scope: Scope, summands: Sequence[Summand]) -> Integrand:
+    """The sum of the summands, in the direct sum of their modules."""
     layouts = [_Layout(scope, summand) for summand in summands]
     inverses = max(len(layout.inverses) for layout in layouts)
     functions = max(len(layout.functions) for layout in layouts)
@@ -210,16 +249,19 @@ def module(scope: Scope, summands: Sequence[Summand]) -> DModule:
         rank += len(layout.components)
     everything = [*relations, *(row for matrix in rows.values() for row in matrix), element]
     field, convert = smallest_field(everything, list(rows))
-    W = _algebra(scope, field, slots)
-    ambient = W.free_module(rank) if rank > 1 else W
 
-    def vector(terms: Terms) -> Any:
-        return ambient._from_terms({m: convert(c) for m, c in terms.items()})
+    def vector(terms: Terms) -> Terms:
+        return {m: convert(c) for m, c in terms.items()}
 
-    derivation = {t: [vector(row) for row in matrix] for t, matrix in rows.items()}
-    filtration = newton_filtration(points, W.ngens() // 2, rank)
-    return DModule._trusted(
-        W, list(map(vector, relations)), rank, derivation, None, filtration, vector(element)
+    names = _names(scope, field, slots)
+    return Integrand(
+        field,
+        names,
+        rank,
+        [vector(relation) for relation in relations if relation],
+        {t: list(map(vector, matrix)) for t, matrix in rows.items()},
+        newton_filtration(points, len(names) // 2, rank),
+        vector(element),
     )
 
 
@@ -250,7 +292,8 @@ def smallest_field(vectors: Sequence[Terms], parameters: Sequence[str]) -> tuple
     return field, convert
 
 
-def _algebra(scope: Scope, field: Any, slots: tuple[int, int]) -> WeylAlgebra:
+def _names(scope: Scope, field: Any, slots: tuple[int, int]) -> list[str]:
+    """The generators of the Weyl algebra."""
     names = [str(x) for x in scope.variables]
     taken = {*scope.ring.variable_names(), *field.base_ring().variable_names()}
     for letter, count in zip("uy", slots):
@@ -258,4 +301,4 @@ def _algebra(scope: Scope, field: Any, slots: tuple[int, int]) -> WeylAlgebra:
             names.append(fresh(f"{letter}{j + 1}", {*taken, *names}))
     for x in list(names):
         names.append(fresh("d" + x, {*taken, *names}))
-    return WeylAlgebra(field, names=names)
+    return names

@@ -25,8 +25,8 @@ _PRIMITIVES = {
 }
 # These jump where the denominator (1) or the numerator (0) of their argument changes its sign.
 _JUMPS = {"arctan": 1, "arccot": 0, "erf": 1, "erfc": 1, "sin_integral": 1}
-_NOT_D_FINITE = ("tan", "cot", "sec", "csc", "tanh", "coth", "sech", "csch", "gamma", "factorial")
-_NOT_D_FINITE += ("binomial", "zeta", "lambert_w", "floor", "ceil", "frac", "psi", "log_gamma")
+_NOT_D_FINITE = ["tan", "cot", "sec", "csc", "tanh", "coth", "sech", "csch", "gamma", "factorial"]
+_NOT_D_FINITE += ["binomial", "zeta", "lambert_w", "floor", "ceil", "frac", "psi", "log_gamma"]
 
 
 class _Undecided(Exception):

@@ -7,14 +7,13 @@ from typing import Any
 
 from sage.all import SR, PolynomialRing, parent
 
-from .. import modular
 from .._options import Options
 from ..operators import ODE
-from ._integrals import exact_if_algebraic, finished, telescoper, tidied
+from ._integrals import by_engine, exact_if_algebraic, finished, telescoper, tidied
 from ._polytopes import dot, inequalities
 from ._presentation import smallest_field
 from ._ring import Ratio, Scope, as_formula, factors, fresh, read_names, symbols_of
-from ._torus import Laurent, torus_ode
+from ._torus import Laurent, on_torus
 
 
 def constant_term_ode(P: Any, over: Any = None, t: Any = "t", **options: Any) -> Any:
@@ -155,19 +154,15 @@ def _constant_term(scope: Scope, A: Laurent, F: Laurent, q: int, options: Option
     A, F = ({m: convert(c) for m, c in terms.items()} for terms in (A, F))
     t = field.gen(field.variable_names().index(name))
     options = exact_if_algebraic(options, field)
-    if options.algorithm != "direct" and modular.supports(field):
-        try:
-            return tidied(torus_ode(A, F, q, t, options))
-        except modular.Unsuitable:
-            if options.algorithm == "modular":
-                raise
+    if (result := by_engine(*on_torus(A, F, q, t), options)) is not None:
+        return tidied(result)
     # The exact algorithms need polynomials, so they get the integrand of Cauchy's formula.
     n = len(next(iter(F)))
     names = [fresh(f"x{i}", field.variable_names()) for i in range(n)]
     ring = PolynomialRing(field.base_ring(), [*names, *field.variable_names()]).fraction_field()
     x = ring.gens()[:n]
     a, f = (sum(ring(c) * math.prod(map(pow, x, m)) for m, c in p.items()) for p in (A, F))
-    given = {**vars(options), "algebra": None}
+    given = {**vars(options), "algebra": None, "algorithm": "direct"}
     return telescoper(ring(a / f**q / math.prod(x)), name, names, **given)
 
 

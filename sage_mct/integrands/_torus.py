@@ -10,7 +10,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from .. import modular
-from .._options import Options
 from ..weyl.product import Terms
 from ._polytopes import Point, inequalities
 from ._symmetry import in_lattice_basis, symmetries
@@ -18,8 +17,8 @@ from ._symmetry import in_lattice_basis, symmetries
 Laurent = Mapping[Point, Any]
 
 
-def torus_ode(A: Laurent, F: Laurent, q: int, t: Any, options: Options) -> Any:
-    """The ODE in ``t``, by the modular engine. The coefficients are in the field of ``t``.
+def on_torus(A: Laurent, F: Laurent, q: int, t: Any) -> tuple[modular.Presentation, Terms]:
+    """The presentation and the element. The coefficients are in the field of ``t``.
 
     1/F is expanded around its term of exponent 0, so the expansion stays in the lattice of F.
     """
@@ -43,7 +42,7 @@ def torus_ode(A: Laurent, F: Laurent, q: int, t: Any, options: Options) -> Any:
     action = {key(m, 1): c for m, c in slopes.items() if c}
     filtration = _filtration(A, F, q, n)
     presentation = modular.Presentation(field, n + 1, 1, relations, {t: [action]}, (), filtration)
-    return modular.telescoper(presentation, {key(m, q): c for m, c in A.items()}, options)
+    return presentation, {key(m, q): c for m, c in A.items()}
 
 
 def _filtration(A: Laurent, F: Laurent, q: int, n: int) -> modular.Filtration:

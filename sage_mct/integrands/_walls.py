@@ -109,7 +109,8 @@ class _Geometry:
         self, deltas: list[Any], walls: list[Any], singular: list[Any], poles: Sequence[Any]
     ) -> bool:
         """Whether the walls meet each other and the singular loci transversally, or are flat."""
-        divisors, met = walls + singular, {()}
+        divisors = walls + singular
+        met: set[tuple[int, ...]] = {()}
         while met:
             grown = {(*S, k) for S in met for k in range(S[-1] + 1 if S else 0, len(divisors))}
             grown = {S for S in grown if S[0] < len(walls)}
