@@ -20,9 +20,13 @@ class Integers:
 
     @classmethod
     def pack(cls, values: Sequence[int], *shape: int) -> Integers:
-        size = max((v.bit_length() for v in values), default=0) // 64 + 1
-        data = b"".join([v.to_bytes(8 * size, "little", signed=True) for v in values])
-        return cls(np.frombuffer(data, dtype=np.uint64).reshape(*(shape or (len(values),)), size))
+        size = max(map(int.bit_length, values), default=0) // 64 + 1
+        if size == 1:
+            words = np.array(values, dtype=np.int64).view(np.uint64)
+        else:
+            data = b"".join([v.to_bytes(8 * size, "little", signed=True) for v in values])
+            words = np.frombuffer(data, dtype=np.uint64)
+        return cls(words.reshape(*(shape or (len(values),)), size))
 
     def _flat(self) -> np.ndarray:
         return self.words.reshape(-1, self.words.shape[-1])

@@ -147,3 +147,14 @@ def test_misuse_is_refused():
         engine.multiply(2**62, [[1]], [[1]])
     with engine.using("sse"), pytest.raises(ValueError, match="no kernel variant"):
         engine.multiply(7, [[1]], [[1]])
+
+
+@pytest.mark.parametrize("length", [100, 2000])
+def test_transforms_of_the_largest_residues(length):
+    """The equation of t y' = N y is known, and sums of the coefficients of N must not overflow."""
+    p, rng = LARGEST, random.Random(0)
+    values = [p // 2 - rng.randrange(2**40) for _ in range(length)]
+    numerator = np.array(values, dtype=np.uint64).reshape(-1, 1, 1)
+    system = engine.EulerSystem(p, 1, numerator, [], [], np.ones((1, 1), dtype=np.uint64), [])
+    expected = [[p - v for v in values], [1] + [0] * (length - 1)]
+    assert system.eliminate(0, 0, (), 0, 2).tolist() == expected

@@ -85,7 +85,7 @@ def test_a_failed_allocation_is_a_memory_error():
 
         graphs = RegularGraphs(9)
         graphs.module()
-        for run, threads in (in_the_first_stage, 1), (in_the_first_stage, 2), (in_the_second_stage, 2):
+        for run, threads in zip([in_the_first_stage] * 2 + [in_the_second_stage], (1, 2, 2)):
             print(type(in_a_fork(lambda: run(threads))).__name__)
     """
     output = subprocess.check_output([sys.executable, "-c", code], cwd=Path(__file__).parents[1])

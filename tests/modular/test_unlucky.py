@@ -1,4 +1,4 @@
-"""Inputs and random choices that are made to hit the rare paths. The direct algorithm is the judge."""
+"""Inputs and random choices made to hit the rare paths, checked by the direct algorithm."""
 
 import logging
 import random

@@ -3,8 +3,8 @@
 
 class Derivatives {
  public:
-  Derivatives(const Field& field, const EulerSystem& system, Poll& poll)
-      : F(field), system_(system), poll_(poll), size_(system.size), width_(vectors_for(size_)),
+  Derivatives(const Field& field, const EulerSystem& system, size_t threads, Poll& poll)
+      : F(field), system_(system), poll_(poll), threads_(threads), size_(system.size), width_(vectors_for(size_)),
         current_(import_rows(F, {system.element.data(), system.element.size() / size_, size_})),
         poles_(system.element_poles), denominator_{1} {
     for (size_t j = 0; j < system.factors.size(); ++j) {
@@ -55,10 +55,8 @@ class Derivatives {
     while (current_.size() > width_ && is_zero(&current_[current_.size() - width_], width_))
       current_.resize(current_.size() - width_);
     // Apparent singularities cancel at each step; without this the degrees grow far faster.
-    for (size_t j = 0; j < poles_.size(); ++j) {
-      poles_[j] += system_.multiplicities[j];
-      while (poles_[j] > 0 && cancel(system_.factors[j])) --poles_[j];
-    }
+    for (size_t j = 0; j < poles_.size(); ++j) poles_[j] += system_.multiplicities[j];
+    if (!cancel(1)) cancel(width_);
   }
 
  private:
@@ -103,13 +101,15 @@ class Derivatives {
         out[at] = F.mul(g[at], constant(F, euler(e)));
       }
     for (size_t e = 0; e < u.size(); ++e) scalars[e].v[0] = F.in(denominator_[e]), scalars[e].v[1] = F.in(u[e]);
-    transform_->forward(g.data(), row), transform_->forward(out.data(), row), transform_->forward(scalars.data(), 1);
-    for (size_t j = 0; j < n; ++j) {
-      poll_();
+    transform_->forward(scalars.data(), 1);
+    const size_t threads = g.size() > 4096 ? threads_ : 1;
+    in_parallel(2, threads, poll_, [&](size_t i, size_t, Poll&) { transform_->forward((i ? g : out).data(), row); });
+    in_parallel(n, threads, poll_, [&](size_t j, size_t, Poll& poll) {
+      poll();
       const Vec d = splat(scalars[j].v[0]), v = splat(scalars[j].v[1]);
       for (size_t k = j * row; k < (j + 1) * row; ++k) out[k] = F.muladd(out[k], d, F.mul(g[k], v));
       add_product(F, words(&g[j * row]), width_ * W, blocks, size_, &matrix_[j * size_ * width_], width_, &out[j * row]);
-    }
+    });
     transform_->backward(out.data(), row);
     Vecs result((length + length_ - 1) * width_);
     const Vec unit = constant(F, F.inv(n));
@@ -122,34 +122,48 @@ class Derivatives {
     return result;
   }
 
-  // Divide the numerators by a monic factor, if it divides them all.
-  bool cancel(const Residues& factor) {
-    const size_t degree = factor.size() - 1, length = current_.size() / width_;
-    if (length <= degree) return false;
-    Vecs minus(degree), work = current_;
-    for (size_t e = 0; e < degree; ++e) minus[e] = constant(F, F.neg(factor[e]));
-    // A failure nearly always shows in the first vector of coordinates.
-    if (!divide(work.data(), 1, minus) || !divide(work.data() + 1, width_ - 1, minus)) return false;
-    current_ = Vecs(&work[degree * width_], (length - degree) * width_);
+  // Cancels all the factors that divide the first `columns` vectors of coordinates, in one division
+  // of the whole. False, with nothing changed, if they do not divide the others.
+  bool cancel(size_t columns) {
+    const size_t length = current_.size() / width_;
+    Vecs sample(length * columns);
+    for (size_t e = 0; e < length; ++e)
+      for (size_t k = 0; k < columns; ++k) sample[e * columns + k] = current_[e * width_ + k];
+    std::vector<int> poles = poles_;
+    Residues common{1};
+    for (size_t j = 0; j < poles.size(); ++j)
+      for (; poles[j] > 0 && divide(sample, columns, system_.factors[j]); --poles[j])
+        common = F.product(common, system_.factors[j]);
+    if (columns == width_)
+      current_ = std::move(sample);
+    else if (common.size() > 1 && !divide(current_, width_, common))
+      return false;
+    poles_ = poles;
     return true;
   }
 
-  // Long division in place: the remainder comes to lie below the quotient.
-  bool divide(Vec* g, size_t columns, const Vecs& minus) const {
-    const size_t degree = minus.size(), length = current_.size() / width_;
-    poll_();
+  // Replaces rows of `width` vectors by their quotient by a monic polynomial, if that is exact.
+  bool divide(Vecs& g, size_t width, const Residues& divisor) const {
+    const size_t degree = divisor.size() - 1, length = g.size() / width;
+    if (length <= degree) return false;
+    Vecs minus(degree), quotient(g.data() + degree * width, (length - degree) * width);
+    for (size_t e = 0; e < degree; ++e) minus[e] = constant(F, F.neg(divisor[e]));
+    Vecs remainder(g.data(), degree * width);
     for (size_t e = length - 1; e--;) {
+      if (e % 1024 == 0) poll_();
       const size_t first = std::max(e + 1, degree), terms = std::min(length, e + degree + 1) - first;
-      dots<true>(F, columns, terms, &minus[degree + e - first], -1, g + first * width_, 1, width_, g + e * width_, 1);
-      if (e < degree && !is_zero(g + e * width_, columns)) return false;
+      Vec* const out = e < degree ? &remainder[e * width] : &quotient[(e - degree) * width];
+      dots<true>(F, width, terms, &minus[degree + e - first], -1, &quotient[(first - degree) * width], 1, width, out, 1);
+      if (e < degree && !is_zero(out, width)) return false;
     }
+    g = std::move(quotient);
     return true;
   }
 
   const Field& F;
   const EulerSystem& system_;
   Poll& poll_;
-  const size_t size_, width_;
+  const size_t threads_, size_, width_;
   Vecs current_, matrix_;
   std::vector<int> poles_;
   Residues denominator_;

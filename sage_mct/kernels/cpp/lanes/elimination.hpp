@@ -3,7 +3,7 @@
 class Elimination {
  public:
   Elimination(const Field& field, const EulerSystem& system, u64 seed, size_t threads, Poll& poll)
-      : F(field), system_(system), random_(seed), threads_(threads), poll_(poll), derivatives_(F, system, poll) {
+      : F(field), system_(system), random_(seed), threads_(threads), poll_(poll), derivatives_(F, system, threads, poll) {
     for (const Residues& f : system.factors) factors_.push_back(import_polynomial(F, f.data(), f.size()));
   }
 
@@ -119,25 +119,30 @@ class Elimination {
     return holds(c) ? c : std::vector<Words>();
   }
 
-  std::vector<Words> by_fractions(size_t guess) {
-    // Cramer's rule bounds the degrees, and so the number of points that can be needed.
-    size_t bound = 0;
+  // A bound on the degrees of the c_i, by Cramer's rule, and an estimate of them. The estimate
+  // takes the minors to have no worse poles than the worst v_i, as when the residues have rank 1.
+  std::pair<size_t, size_t> degrees() const {
+    ptrdiff_t bound = 0, shared = 0;
     for (size_t i = 0; i <= order(); ++i) {
       size_t length = 0;
       for (size_t k : pivots_) length = std::max(length, numerators_[i][k].size());
       bound += length;
     }
-    size_t cancelled = 0;
     for (size_t j = 0; j < factors_.size(); ++j) {
-      int most = 0;
-      for (const std::vector<int>& poles : poles_) most = std::max(most, poles[j]);
-      cancelled += most * (factors_[j].size() - 1);
+      ptrdiff_t most = 0, sum = 0;
+      for (const std::vector<int>& poles : poles_) most = std::max<ptrdiff_t>(most, poles[j]), sum += poles[j];
+      bound += most * (factors_[j].size() - 1), shared += sum * (factors_[j].size() - 1);
     }
-    bound = 2 * (bound + cancelled);
-    size_t points = guess ? guess : bound / 6, spare = SPARE;
-    const Transform transform(F, coset_size(guess ? guess : bound / 3));
+    return {bound, std::max(bound - shared, bound / 16)};
+  }
+
+  std::vector<Words> by_fractions(size_t guess) {
+    const auto [largest, likely] = degrees();
+    const size_t bound = 2 * largest;
+    size_t points = guess ? guess : std::min(bound, likely * 9 / 4), spare = SPARE;
+    const Transform transform(F, coset_size(points));
     Samples samples(F, transform, order(), threads_);
-    for (int failures = 0; failures < 3; points = std::min(bound, samples.points() * 3 / 2)) {
+    for (int failures = 0; failures < 3; points = std::min(bound, samples.points() * 4 / 3 + 1)) {
       const bool enough = sample(samples, transform, points + 2 * spare, nullptr);
       std::vector<Words> c = samples.fractions(spare, random_, poll_);
       if (!c.empty() && holds(c)) return c;

@@ -21,7 +21,8 @@ inline double exercise_kernel(const std::string& kernel, const Field& F, size_t 
       for (size_t i = 0; i < a.size(); ++i) work[i] = a[i];
       Vec unit = a[0];
       solver.solve(work.data(), n | 1, work.data(), x.data(), unit);
-      done += double(n) * (n + 1) * (n + 2) / 3 * W;
+      // The Schur complements, then the weights, the back substitution and the inversion.
+      done += (double(n) * (n + 1) * (2 * n + 1) / 6 + 2.0 * n * n + 5 * n + 46) * W;
     } else if (kernel == "product") {
       add_product(F, words(a.data()), n, n, n, a.data(), width, work.data());
       done += double(n) * n * width * W;
