@@ -30,6 +30,7 @@ def symbol(name: str) -> Any:
 def read_formula(text: str, variables: Collection[str]) -> Any:
     """The expression. ``e``, ``pi`` and ``I`` are numbers unless they are among ``variables``."""
     found = {token.text for token in tokens(text, Syntax()) if token.kind == "name"}
-    names = {name: symbol(name) for name in found - set(_FUNCTIONS) if name.isidentifier()}
-    names |= _CONSTANTS | {name: symbol(name) for name in variables}
+    # No symbol is made without need: Sage would read its name as that symbol from then on.
+    reserved = {*_FUNCTIONS, *_CONSTANTS} - set(variables)
+    names = _CONSTANTS | {name: symbol(name) for name in found - reserved if name.isidentifier()}
     return parse(text, names, SR, _FUNCTIONS)

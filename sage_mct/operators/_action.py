@@ -14,7 +14,7 @@ def act(operator: Arithmetic, f: Any) -> Any:
     """The image of a symbolic expression, a rational function or a series."""
     domain = operator._domain
     if parent(f) is SR:
-        return _combine(operator, f, [SR.var(name) for name in domain.variables], SR)
+        return _combine(operator, f, [SR.symbol(name) for name in domain.variables], SR)
     if is_rational_function(f):
         return _on_rational_function(operator, f)
     if not hasattr(f, "derivative") or not hasattr(parent(f), "variable_names"):

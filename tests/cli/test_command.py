@@ -37,6 +37,15 @@ element: [1, 0]
 """
 
 
+@pytest.fixture(autouse=True)
+def forget_new_symbols():
+    """Once a variable is called e, Sage reads "e" as that variable, in other tests too."""
+    before = set(SR.symbols)
+    yield
+    for name in {"e", "I", "pi"} - before:
+        SR.symbols.pop(name, None)
+
+
 @pytest.fixture
 def run(capsys, monkeypatch, tmp_path):
     """Run the command in this process, in an empty folder: its status, stdout and stderr."""
@@ -211,3 +220,9 @@ def test_ctrl_c():
         finally:
             running.kill()
     assert (running.returncode, out) == (130, "") and "sage-mct: interrupted" in err
+
+
+def test_constants_do_not_become_symbols():
+    before = set(SR.symbols)
+    assert read_formula("e^(I*pi)", ["x"]) == -1
+    assert set(SR.symbols) == before

@@ -1,5 +1,6 @@
 """Timeouts, alarms and Ctrl-C stop a Gröbner basis, leave no thread, and spoil nothing."""
 
+import gc
 import os
 import signal
 import threading
@@ -13,6 +14,14 @@ from sage_mct import WeylAlgebra
 #: The compiled code, the two multi-modular methods, and the Python code.
 FIELDS = [GF(32003), QQ, QQ["t"].fraction_field(), GF(9, "a")]
 DELAY = 0.15
+
+
+@pytest.fixture(autouse=True)
+def no_collection():
+    """Python drops an interrupt that falls within a finaliser, here of other tests' garbage."""
+    gc.disable()
+    yield
+    gc.enable()
 
 
 @contextmanager

@@ -149,7 +149,8 @@ def test_action():
     s = LaurentSeriesRing(QQ, "t").gen()
     assert L(1 / s) == 2 / s**3 - 1
     s = LazyLaurentSeriesRing(QQ, "t").gen()
-    assert [L(s**-1)[k] for k in range(-3, 2)] == [2, 0, 0, -1, 0]
+    if hasattr(s, "derivative"):  # not in Sage 9.5
+        assert [L(s**-1)[k] for k in range(-3, 2)] == [2, 0, 0, -1, 0]
     x, u = PowerSeriesRing(QQ, "x,t").gens()
     assert L(x * u**2) == 2 * x - x * u**3
     x, u = QQ["x,t"].gens()
