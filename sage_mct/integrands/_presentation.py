@@ -11,7 +11,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations
 from typing import Any
 
 from sage.all import QQ, PolynomialRing
@@ -23,44 +22,18 @@ from ..groebner.space import TermSpace
 from ..kernels.interrupt import check
 from ..weyl import WeylAlgebra
 from ..weyl.product import Terms, add_multiple, multiply_monomials
+from ._layout import Layout, split_off
 from ._polytopes import Point, newton_filtration
 from ._ring import Ratio, Scope, fresh
-from ._shapes import ordered
 from ._special import Function
 from ._summands import Summand
-
-
-class _Layout:
-    """Which extra variables a summand needs."""
-
-    def __init__(self, scope: Scope, summand: Summand) -> None:
-        self.summand = summand
-        poles = summand.poles(scope)
-        inverted = summand.inverted()
-        #: For a power of a variable, or a step in it, the Euler operator does without a new one.
-        self.euler = {
-            x
-            for x in scope.variables
-            if (x in poles or x in summand.walls) and not any(x.divides(d) for d in inverted)
-        }
-        self.poles = poles
-        self.inverses = [p for p in poles if p not in self.euler]
-        one = Ratio.of(scope.ring.one())
-        steps = [p for p in summand.walls if p not in self.euler and p not in poles]
-        self.functions = [
-            *summand.functions,
-            *(Function("heaviside", Ratio.of(p), (((1, 1), one),), one[0]) for p in steps),
-        ]
-        monomials = {monomial for monomial, _ in summand.element}
-        divisors = {d for m in monomials for k in range(len(m) + 1) for d in combinations(m, k)}
-        self.components = sorted(ordered(divisors), key=len)
 
 
 class _Builder:
     """The relations, derivations and element of one summand, among ``size`` variables."""
 
-    def __init__(self, scope: Scope, layout: _Layout, first: int, slots: tuple[int, int]) -> None:
-        self.scope, self.layout, self.summand = scope, layout, layout.summand
+    def __init__(self, scope: Scope, layout: Layout, first: int, slots: tuple[int, int]) -> None:
+        self.scope, self.layout = scope, layout
         self.n = len(scope.variables)
         self.first_y = self.n + slots[0]
         self.size = self.first_y + slots[1]
@@ -68,22 +41,6 @@ class _Builder:
         self.coefficients = PolynomialRing(
             scope.numbers, scope.ring.ngens() - self.n, scope.ring.variable_names()[self.n :]
         )
-        self.powers = dict(self.summand.powers)
-        self.element = self.summand.element
-        for x in layout.euler & set(layout.poles):
-            self._take_out(x)
-
-    def _take_out(self, x: Any) -> None:
-        """Move the power of ``x`` from the element to the generator, so that it may be negative."""
-        i = self.scope.variables.index(x)
-        parts = map(Ratio.of, self.element.values())
-        k = min(
-            min(m[i] for m in a.exponents()) - min(m[i] for m in b.exponents()) for a, b in parts
-        )
-        if x not in self.powers:
-            k = min(k, -1)
-        self.powers[x] = self.powers.get(x, 0) + k
-        self.element = {key: c * x**-k for key, c in self.element.items()}
 
     def _unit(self, position: int, exponent: int = 1) -> Point:
         return tuple(exponent * (i == position) for i in range(2 * self.size))
@@ -92,10 +49,12 @@ class _Builder:
         """A rational function as a polynomial in x and u."""
         numerator, denominator = Ratio.of(f * self.scope.ring.one())
         orders = []
-        for p in self.layout.inverses:
-            orders.append(0)
-            while p.divides(denominator):
-                denominator, orders[-1] = denominator // p, orders[-1] + 1
+        for group in self.layout.inverses:
+            found = {}
+            for p in group:
+                found[p], denominator = split_off(p, denominator)
+            orders.append(max(found.values()))
+            numerator *= math.prod(p ** (orders[-1] - e) for p, e in found.items())
         tail = (*orders, *[0] * (2 * self.size - self.n - len(orders)))
         (scale,) = self._split(denominator).values()
         return {(*m, *tail): c / scale for m, c in self._split(numerator).items()}
@@ -122,10 +81,10 @@ class _Builder:
         """The total derivative in ``v``, but for the part that differentiates ``v`` itself."""
         total: Terms = {}
         component = self.index[monomial]
-        self._add(total, component, scale * self.summand.exponential.derivative(v))
-        for p, s in self.powers.items():
+        self._add(total, component, scale * self.layout.exponential.derivative(v))
+        for p, s in self.layout.powers.items():
             self._add(total, component, scale * s * p.derivative(v) / p)
-        for j, p in enumerate(self.layout.inverses, self.n):
+        for j, p in enumerate(self.layout.products, self.n):
             u, du = self._unit(j, 2), self._unit(self.size + j)
             self._add(total, component, scale * p.derivative(v), du, u)
         for j, g in enumerate(self.layout.functions, self.first_y):
@@ -138,11 +97,12 @@ class _Builder:
     def relations(self) -> Iterator[Terms]:
         for monomial, component in self.index.items():
             for i, x in enumerate(self.scope.variables):
-                euler = x in self.layout.euler
-                relation = self._derivative(x, monomial, -x if euler else -1)
-                self._add(relation, component, 1, self._unit(i, euler), self._unit(self.size + i))
+                scale = self.layout.scales[x]
+                relation = self._derivative(x, monomial, -scale)
+                self._add(relation, component, scale, self._unit(self.size + i))
+                self._add(relation, component, -scale.derivative(x))
                 yield relation
-            for j, p in enumerate(self.layout.inverses, self.n):
+            for j, p in enumerate(self.layout.products, self.n):
                 relation = {}
                 self._add(relation, component, p, self._unit(j))
                 self._add(relation, component, -1)
@@ -169,15 +129,15 @@ class _Builder:
 
     def vector(self) -> Terms:
         total: Terms = {}
-        for (monomial, orders), c in self.element.items():
+        for (monomial, orders), c in self.layout.element.items():
             derivatives = (self._unit(j, k) for j, k in enumerate(orders, self.first_y))
             self._add(total, self.index[monomial], c, *derivatives)
         return total
 
     def phase(self) -> Iterator[Point]:
         """The exponents of Q + sum(u p) + sum(y F), and the growth of each function's transform."""
-        parts = [(self.summand.exponential, self._unit(0, 0))]
-        parts += [(p, self._unit(j)) for j, p in enumerate(self.layout.inverses, self.n)]
+        parts = [(self.layout.exponential, self._unit(0, 0))]
+        parts += [(p, self._unit(j)) for j, p in enumerate(self.layout.products, self.n)]
         for j, g in enumerate(self.layout.functions, self.first_y):
             parts.append((g.argument.value, self._unit(j)))
             yield self._unit(j, _growth(g))[: self.size]
@@ -230,7 +190,7 @@ class Integrand:
 
 def direct_sum(scope: Scope, summands: Sequence[Summand]) -> Integrand:
     """The sum of the summands, in the direct sum of their modules."""
-    layouts = [_Layout(scope, summand) for summand in summands]
+    layouts = [Layout(scope, summand) for summand in summands]
     inverses = max(len(layout.inverses) for layout in layouts)
     functions = max(len(layout.functions) for layout in layouts)
     slots = inverses, max(functions, not scope.variables and not inverses)

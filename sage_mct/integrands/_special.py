@@ -6,12 +6,14 @@ order than need be: this is why Bessel functions of integer order are written wi
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, Callable, NamedTuple
 
 from sage.all import QQ, ZZ
 
 from .._limits import limits
+from ..kernels.interrupt import check
 from ._ring import Ratio
 
 #: The operator sum of c z^i D^j, as a dictionary {(i, j): c}.
@@ -116,6 +118,38 @@ def _function(name: str, z: Any, equation: Equation, singular: Sequence[int]) ->
     terms = tuple((key, Ratio.of(one * c)) for key, c in sorted(equation.items()) if c)
     locus = Ratio.of(sum((c * z**i for i, c in enumerate(singular)), 0 * one)).numerator
     return Function(name, Ratio.of(z), terms, locus)
+
+
+def symmetric_power(g: Function, m: int) -> Function | None:
+    """The function g^m, if the equation of g is D^2 + a D + b or z D^2 + D + b z.
+
+    For these the result has no singular point that is only apparent, and generates the annihilator.
+    With d for D or zD, the operator L_i takes g^m to m!/(m - i)! g^(m - i) (dg)^i.
+    """
+    given = {key: c.value for key, c in g.equation}
+    euler = set(given) == {(1, 2), (0, 1), (1, 0)} and given[1, 2] == given[0, 1] == 1
+    if not euler and {key: c for key, c in given.items() if key[1] > 1} != {(0, 2): 1}:
+        return None
+    first_order = {} if euler else {i: c for (i, j), c in given.items() if j == 1}
+    constant = {i + euler: c for (i, j), c in given.items() if j == 0}
+    previous: Equation = {}
+    current: Equation = {(0, 0): 1}
+    for step in range(m + 1):
+        check()
+        following: Equation = defaultdict(int)
+        for (i, j), c in current.items():
+            following[i + euler, j + 1] += c
+            following[i + euler - 1, j] += i * c
+            for k, a in first_order.items():
+                following[i + k, j] += step * a * c
+        for (i, j), c in previous.items():
+            for k, b in constant.items():
+                following[i + k, j] += step * (m - step + 1) * b * c
+        previous, current = current, {key: c for key, c in following.items() if c}
+    equation = {(i - euler, j): c for (i, j), c in current.items()}
+    return _function(f"{g.name}^{m}", g.argument.value, equation, (1,))._replace(
+        singular=g.singular
+    )
 
 
 def _as_integer(c: Any) -> Any:

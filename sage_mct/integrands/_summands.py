@@ -85,9 +85,12 @@ def _arrangements(shape: Shape) -> list[tuple[int, ...]]:
 
     Their mean lies in the symmetric power, which is smaller than the tensor power.
     """
-    limits.require("terms", 10 ** len(shape.functions), "ten to the number of special factors")
-    groups = groupby(shape.functions, key=lambda factor: factor[0])
-    choices = [sorted(set(permutations(k for _, k in group))) for _, group in groups]
+    choices = []
+    for _, group in groupby(shape.functions, key=lambda factor: factor[0]):
+        orders = tuple(k for _, k in group)
+        if any(orders):
+            limits.require("terms", 10 ** len(orders), "ten to the number of equal factors")
+        choices.append(sorted(set(permutations(orders))) if any(orders) else [orders])
     return [sum(choice, ()) for choice in product(*choices)]
 
 
