@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any
+from typing import Any, Callable
 
 from sage.all import QQ, ZZ, PolynomialRing, SageObject
 
 from .. import modular
 from .._limits import limits
 from .._options import Options
+from ..kernels.interrupt import check
 from ..modular.jobs import Jobs
 from ..modular.series import derivatives_at_zero
 from ..modular.system import compute_system
@@ -19,7 +21,7 @@ from .scalar_product import ScalarProduct
 
 _LOOPS = {None: "no loops", 2: "loops of degree 2", 1: "loops of degree 1"}
 #: With this many counts or more, and a small system, unrolling the ODE's recurrence is faster.
-_MANY_COUNTS, _SMALL_SYSTEM = 300, 20
+_MANY_COUNTS, _SMALL_SYSTEM = 200, 20
 
 
 def _natural(value: Any, what: str) -> int:
@@ -195,19 +197,27 @@ class RegularGraphs(SageObject):
                 def terms(m: int) -> list[list[Any]]:
                     return product.taylor_coefficients(monomials, m)
 
-                return list(map(ZZ, derivatives_at_zero(system, terms, count, jobs)))
+                bits = int(self._degrees[-1] * count * math.log2(count) / 2)
+                return list(map(ZZ, derivatives_at_zero(system, terms, count, bits, jobs)))
 
             if count < _MANY_COUNTS or len(monomials) > _SMALL_SYSTEM:
                 return first(count)
             return _unrolled(self.ode(**options).recurrence(), first, count)
 
 
-def _unrolled(recurrence: Any, first: Any, count: int) -> list[Any]:
-    """Counts from the recurrence of ``count/n!``, started after its last singular index."""
-    leading, order = recurrence.leading_coefficient(), recurrence.order()
-    start = 1 + order + max((n for n in range(count) if not leading(n)), default=0)
-    factorials = [ZZ.one()]
-    for n in range(1, count):
-        factorials.append(factorials[-1] * n)
-    initial = [c / factorial for c, factorial in zip(first(min(start, count)), factorials)]
-    return [ZZ(c * f) for c, f in zip(recurrence.to_list(initial, count), factorials)]
+def _unrolled(recurrence: Any, first: Callable[[int], list[Any]], count: int) -> list[Any]:
+    """Counts from the recurrence of ``count/n!``, started after its last singular index.
+
+    A recurrence that comes from an ODE holds for negative indices too, where the terms are zero.
+    """
+    leading, *others = (c.numerator() for c in reversed(recurrence.list()))
+    order = len(others)
+    start = 1 + max((m for m in range(count) if not leading(m - order)), default=0)
+    counts = first(start)
+    for m in range(start, count):
+        check()
+        total, n = ZZ.zero(), ZZ(m - order)
+        for back in range(min(order, m), 0, -1):
+            total = (total + others[back - 1](n) * counts[m - back]) * (m - back + 1)
+        counts.append(ZZ(-total / leading(n)))
+    return counts

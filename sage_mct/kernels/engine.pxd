@@ -91,6 +91,9 @@ cdef extern from "dispatch.hpp" namespace "mct" nogil:
         ) except +translate_exception
         Matrix multiply(uint64_t, View, View, Poll&) except +translate_exception
         Matrix echelon_form(uint64_t, View, Poll&) except +translate_exception
+        Matrix series(
+            uint64_t, View, const Residues&, View, size_t, Poll&
+        ) except +translate_exception
         Matrix chinese_remainder(
             const Residues&, const Residues&, const vector[Pointer]&, size_t,
             const vector[int64_t]&, Poll&

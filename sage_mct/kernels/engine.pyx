@@ -235,6 +235,19 @@ cdef class EulerSystem:
         return holds
 
 
+def series(uint64_t p, blocks, d, given, size_t count):
+    cdef Kernels* kernels = _select(p)
+    cdef Poll poll = python_poll()
+    cdef _Input b = _Input(blocks), y = _Input(given)
+    cdef Residues diagonal = _residues(d)
+    cdef Matrix result
+    if not 0 < b.view.rows == len(d) * b.view.columns or y.view.columns != b.view.columns:
+        raise ValueError("the sizes of the blocks and the given terms do not match")
+    with nogil:
+        result = kernels.series(p, b.view, diagonal, y.view, count, poll)
+    return _output(result)
+
+
 def interpolate(uint64_t p, nodes, values, spare=None, uint64_t seed=0):
     """Polynomials through the columns of ``values``; given ``spare``, fractions."""
     cdef Kernels* kernels = _select(p)

@@ -11,79 +11,44 @@ import numpy as np
 from ..kernels import engine
 from ..kernels.integers import Integers
 from ..kernels.interrupt import check
-from ..kernels.primes import descending_primes, random_primes
+from ..kernels.primes import VECTOR_BITS, descending_primes, random_primes
 from ..operators import FirstOrderSystem
 from .euler_form import integer_table
 from .jobs import Jobs
 from .lifting import Image, lift
 
 
-class _Undetermined(Exception):
-    """The given terms do not single out one solution, modulo this prime."""
-
-
-def _series(p: int, table: Integers, initial: Integers, count: int) -> np.ndarray:
+def _series(p: int, table: Integers, initial: Integers, count: int) -> np.ndarray | None:
     """The first coefficients ``Y_n`` of the solution of ``d Y' = N Y``, as rows.
 
-    The point 0 is singular, so the equations of order ``n`` need not give ``Y_n``: it may be
-    known only some orders later. The undecided entries stay in an echelon form.
+    ``None`` if the initial terms do not single out one solution modulo this prime.
     """
     residues, known = table % p, initial % p
     scale, size = int(known[-1, 0]), known.shape[1]
     if not scale or not residues[:, -1].any():
-        raise _Undetermined
+        return None
     given = engine.multiply(p, [[pow(scale, -1, p)]], known[:-1].reshape(1, -1)).reshape(-1, size)
-    d = [*residues[:, -1].tolist(), 0]
     # The equation of order n is sum_k (N_(k-1) - (n - k) d_k) Y_(n-k) = 0.
+    d = [*residues[:, -1].tolist(), 0]
     blocks = np.zeros((len(d), size, size), dtype=np.uint64)
     blocks[1:] = residues[:, :-1].reshape(-1, size, size)
     first = next(k for k in range(len(d)) if d[k] or blocks[k].any())
-    d = d[first:]
-    stacked = np.ascontiguousarray(blocks[first:].transpose(0, 2, 1)).reshape(-1, size)
-    y = np.zeros((count + len(d) + 2 * size + len(given), size), dtype=np.uint64)
-    y[: len(given)] = given
-    # The equations' columns are Y_n, Y_(n-1) and so on, as far as entries are undecided, then 1.
-    pending, undecided = np.zeros((0, 1), dtype=np.uint64), np.zeros(0, dtype=bool)
-    for n in range(len(given), len(y)):
-        check()
-        if n - len(undecided) // size >= count:
-            break
-        undecided = np.concatenate([np.ones(size, dtype=bool), undecided])
-        weights = np.array([(k - n) * d[k] % p for k in range(min(len(d), n + 1))], dtype=np.uint64)
-        past = y[n::-1][: len(weights)]
-        near = np.arange(min(len(undecided), past.size))
-        new = stacked[: len(near)].copy()
-        new[near, near % size] = (new[near, near % size] + weights[near // size]) % p
-        new[~undecided[near]] = 0
-        constant = engine.multiply(p, past.reshape(1, -1), stacked[: past.size])
-        rows = np.zeros((len(pending) + size, len(undecided) + 1), dtype=np.uint64)
-        rows[:-size, size:-1], rows[:-size, -1] = pending[:, : len(undecided) - size], pending[:, -1]
-        rows[-size:, : len(near)] = new.T
-        rows[-size:, -1] = (constant + engine.multiply(p, [weights], past))[0] % p
-        pending = engine.echelon_form(p, rows)
-        used = pending[:, :-1] != 0
-        counts = np.count_nonzero(used, axis=1)
-        if not counts.all():
-            raise _Undetermined
-        found = used[counts == 1].argmax(axis=1)
-        y[n - found // size, found % size] = (p - pending[counts == 1, -1]) % p
-        pending, undecided[found] = pending[counts > 1], False
-        undecided = undecided[: (np.flatnonzero(undecided).max(initial=-1) // size + 1) * size]
-    else:
-        raise _Undetermined
-    return y[:count]
+    y = engine.series(p, blocks[first:].reshape(-1, size), d[first:], given, count)
+    return y if y.size else None
 
 
 def derivatives_at_zero(
     system: FirstOrderSystem,
     first_terms: Callable[[int], Sequence[Sequence[Any]]],
     count: int,
+    bits: int,
     jobs: Jobs,
 ) -> list[int]:
     """The first ``count`` derivatives at 0 of the system's integral, which must be integers.
 
     ``first_terms(m)`` gives the first ``m`` Taylor coefficients of the vector of unknowns. It is
-    asked for more until they single out the solution.
+    asked for more until they single out the solution. ``bits`` is a guess at the size of the
+    results, for the progress bar.
     """
     (matrix,), start, size = system._matrices, system._coordinates, len(system.basis)
     table = integer_table([*matrix.numerators, matrix.denominator])
@@ -93,11 +58,7 @@ def derivatives_at_zero(
     ring = matrix.denominator.parent()
 
     def image(p: int, initial: Integers) -> np.ndarray | None:
-        if not b[pole] % p:
-            return None
-        try:
-            y = _series(p, packed, initial, count + pole)
-        except _Undetermined:
+        if not b[pole] % p or (y := _series(p, packed, initial, count + pole)) is None:
             return None
         mixed = engine.multiply(p, y, coordinates[:, :-1].T % p).tolist()
         series, values, unit, factorial = [], [], pow(b[pole], -1, p), 1
@@ -127,6 +88,7 @@ def derivatives_at_zero(
         return np.array_equal(reduced(fresh), expected)
 
     jobs.progress.stage("series")
+    jobs.progress.expect(bits // VECTOR_BITS + 2)
     tasks = ((p, initial) for p in descending_primes())
     with closing(jobs.stream(image, tasks, local=True)) as results:
         _, blocks = lift(images(results), confirm, jobs)

@@ -52,11 +52,11 @@ def test_counts_past_the_paper_agree_with_complements():
         assert counts[n] == RegularGraphs(n - 10).counts(n + 1)[n]
 
 
-@pytest.mark.parametrize("arguments", [(2,), (3, 1), (4, None, True), ([0, 1, 3], 2)])
+@pytest.mark.parametrize("arguments", [(0,), (2,), (3, 1), (4, None, True), ([0, 1, 3], 2), (5,)])
 def test_recurrences_and_long_counts(arguments):
     graphs = RegularGraphs(*arguments)
     counts, recurrence = graphs.counts(330), graphs.recurrence()
-    assert counts[:80] == graphs.counts(80)
+    assert counts[:150] == graphs.counts(150)
     assert all(c.parent() is ZZ for c in counts)
     for n in (0, 1, 57, 329 - recurrence.order()):
         assert sum(c(n) * a for c, a in zip(recurrence.list(), counts[n:])) == 0

@@ -158,3 +158,16 @@ def test_transforms_of_the_largest_residues(length):
     system = engine.EulerSystem(p, 1, numerator, [], [], np.ones((1, 1), dtype=np.uint64), [])
     expected = [[p - v for v in values], [1] + [0] * (length - 1)]
     assert system.eliminate(0, 0, (), 0, 2).tolist() == expected
+
+
+@pytest.mark.parametrize("p", PRIMES)
+def test_series(p):
+    """With u' = u and t^2 v' = v - u, the leading block is singular."""
+    blocks = [[0, 0], [p - 1, 1], [0, 0], [0, 0], [1, 0], [0, 0]]
+    y = engine.series(p, blocks, [0, 1, 0], [[1, 1]], 30).tolist()
+    for n in range(1, 30):
+        assert (n * y[n][0] - y[n - 1][0]) % p == 0
+        assert ((n - 1) * y[n - 1][1] - y[n][1] + y[n][0]) % p == 0
+    # One equation leaves the coefficient of t^3 free; the other contradicts the given term.
+    assert engine.series(p, [[3]], [1], [[0]], 9).size == 0
+    assert engine.series(p, [[1], [1]], [1, 0], [[1]], 9).size == 0

@@ -87,6 +87,10 @@ class Kernels {
   // Whether such a relation holds at random points.
   virtual bool annihilates(const EulerSystem& system, u64 p, View relation, u64 seed,
                            Poll& poll) const = 0;
+  // The first rows Y_m with sum_k (B_k - (n - k) d_k) Y_(n-k) = 0, for the square blocks B_k, that
+  // continue the given ones. Empty unless there is exactly one way.
+  virtual Matrix series(u64 p, View blocks, const Residues& d, View given, size_t count,
+                        Poll& poll) const = 0;
 
   // One row of coefficients for each column of values.
   virtual Matrix interpolate(u64 p, const Residues& nodes, View values, Poll& poll) const = 0;

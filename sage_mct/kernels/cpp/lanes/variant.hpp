@@ -9,6 +9,7 @@
 #include "derivatives.hpp"
 #include "coset_solver.hpp"
 #include "elimination.hpp"
+#include "series.hpp"
 #include "remainder.hpp"
 #include "echelon.hpp"
 #include "learner.hpp"
@@ -44,6 +45,9 @@ class Variant final : public Kernels {
     for (size_t i = 0; i < relation.rows; ++i)
       c.push_back(import_polynomial(F, relation.data + i * relation.columns, relation.columns));
     return Elimination(F, system, seed, 1, poll).holds(c);
+  }
+  Matrix series(u64 p, View blocks, const Residues& d, View given, size_t count, Poll& poll) const override {
+    return SeriesSolver(Field(p), blocks, d, given).solve(count, poll);
   }
 
   Matrix interpolate(u64 p, const Residues& nodes, View values, Poll& poll) const override {
