@@ -6,10 +6,11 @@ No strategy for Gröbner bases wins everywhere, and a poor one can lose by any f
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from contextlib import suppress
 from contextvars import Context
-from threading import Event
-from typing import TypeVar
+from queue import Empty, SimpleQueue
+from threading import Event, Thread
+from typing import Any, TypeVar
 
 from ..kernels.interrupt import Cancelled, check, deadline, stop_when
 
@@ -29,27 +30,43 @@ def race(jobs: Sequence[Callable[[], T]]) -> tuple[int, T]:
     if len(jobs) == 1:
         return 0, jobs[0]()
     over = Event()
+    outcomes: SimpleQueue[tuple[int, Any, BaseException | None]] = SimpleQueue()
 
-    def run(index: int) -> tuple[int, T]:
+    def run(index: int) -> None:
         stop_when(over)
-        if index and over.wait(_HEAD_START):
-            raise Cancelled
-        with deadline(_PATIENCE if index else None):
-            return index, jobs[index]()
-
-    with ThreadPoolExecutor(len(jobs)) as pool:
         try:
-            try:
-                futures = [pool.submit(Context().run, run, index) for index in range(len(jobs))]
-            except RuntimeError as error:
-                raise MemoryError("a Gröbner basis could not start its threads") from error
-            running = set(futures)
-            while running:
-                check()
-                done, running = wait(running, timeout=0.05, return_when=FIRST_COMPLETED)
-                for future in done:
-                    if future.exception() is None:
-                        return future.result()
-            return futures[0].result()
-        finally:
-            over.set()
+            if index and over.wait(_HEAD_START):
+                raise Cancelled
+            with deadline(_PATIENCE if index else None):
+                outcomes.put((index, jobs[index](), None))
+        except BaseException as error:
+            outcomes.put((index, None, error.with_traceback(None)))
+
+    # No traceback may keep a thread object for the garbage collector: its finaliser is Python
+    # code, which would swallow an alarm or a Ctrl-C that arrives during the collection.
+    threads = [Thread(target=Context().run, args=(run, index)) for index in range(len(jobs))]
+    try:
+        _start(threads)
+        errors: dict[int, BaseException] = {}
+        while len(errors) < len(jobs):
+            check()
+            with suppress(Empty):
+                index, result, error = outcomes.get(timeout=0.05)
+                if error is None:
+                    return index, result
+                errors[index] = error
+        raise errors[0]
+    finally:
+        over.set()
+        while threads:
+            if threads[-1].ident is not None:
+                threads[-1].join()
+            threads.pop()
+
+
+def _start(threads: list[Thread]) -> None:
+    try:
+        for thread in threads:
+            thread.start()
+    except RuntimeError as error:
+        raise MemoryError("a Gröbner basis could not start its threads") from error

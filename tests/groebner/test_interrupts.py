@@ -4,12 +4,15 @@ import gc
 import os
 import signal
 import threading
+import weakref
 from contextlib import contextmanager
 
 import pytest
 from sage.all import GF, QQ, AlarmInterrupt, alarm, cancel_alarm
 
 from sage_mct import WeylAlgebra
+from sage_mct.groebner.race import race
+from sage_mct.kernels.interrupt import check, deadline
 
 #: The compiled code, the two multi-modular methods, and the Python code.
 FIELDS = [GF(32003), QQ, QQ["t"].fraction_field(), GF(9, "a")]
@@ -65,3 +68,18 @@ def test_it_stops_and_the_next_call_works(K, algorithm, stopped):
     assert W.ideal(["x*dx - 3", "x^2"]).groebner_basis(algorithm) == (1,)
     with pytest.raises(TimeoutError):  # No part of the interrupted basis has been kept.
         hopeless.groebner_basis(algorithm, timeout=0.01)
+
+
+@pytest.mark.parametrize("stopped", [by_timeout, by_alarm])
+def test_no_thread_is_left_to_the_garbage_collector(stopped):
+    """The finaliser of a thread would swallow a later interrupt."""
+    threads = []
+
+    def endless():
+        threads.append(weakref.ref(threading.current_thread()))
+        while True:
+            check()
+
+    with stopped() as timeout, deadline(timeout):
+        race([endless, endless])
+    assert threads and not any(thread() for thread in threads)
