@@ -1,4 +1,4 @@
-"""CPU time of conversions, files and elimination, on random operators of realistic sizes."""
+"""CPU time of conversions, files and elimination, on the 7-regular ODE and on random data."""
 
 import importlib.util
 import random
@@ -8,6 +8,7 @@ from pathlib import Path
 
 from sage.all import QQ, ZZ, matrix
 
+from sage_mct import RegularGraphs
 from sage_mct.operators import ODE, FirstOrderSystem, load_operator, parse_operator, save_operator
 
 rng = random.Random(0)
@@ -16,7 +17,7 @@ rng = random.Random(0)
 def timed(label, function, *arguments):
     start = time.process_time()
     result = function(*arguments)
-    print(f"{label:<58}{time.process_time() - start:8.2f} s", flush=True)
+    print(f"{label:<58}{time.process_time() - start:8.3f} s", flush=True)
     return result
 
 
@@ -45,17 +46,20 @@ def random_system(names, size):
 
 
 def main():
-    L = timed("order 20, degree 1683, 2000 bits: ODE()", ODE, random_coefficients(20, 1683, 2000))
+    L = RegularGraphs(7).ode(progress=False)
+    print(f"7-regular graphs: {L}")
     if importlib.util.find_spec("ore_algebra"):
-        A = ODE([1]).to_ore_algebra().parent()
-        timed("  to_ore_algebra", L.to_ore_algebra)
-        timed("  A(L)", A, L)
+        op = timed("  to_ore_algebra, with the import of ore_algebra", L.to_ore_algebra)
+        assert timed("  A(L)", op.parent(), L) == op
+        assert timed("  back from ore_algebra", ODE, op) == L
+    else:
+        print("  ore_algebra is not installed: its conversions are left out")
     timed("  modulo", L.modulo, 2**31 - 1)
     timed("  recurrence", L.recurrence)
     text = timed("  export", L.export, "maple")
     assert timed(f"  parse_operator, {len(text) / 1e6:.0f} MB", parse_operator, text, "maple") == L
     through_a_file(L)
-    L = timed("order 35, degree 6000, 8000 bits: ODE()", ODE, random_coefficients(35, 6000, 8000))
+    L = timed("random, order 35, degree 6000, 8000 bits: ODE()", ODE, random_coefficients(35, 6000, 8000))
     timed("  recurrence", L.recurrence)
     through_a_file(L)
     for names, size in [("t", 16), ("a,t", 7), ("a,b,c,t", 4)]:
