@@ -18,7 +18,8 @@ FAMILIAR_METHODS = (
 )  # fmt: skip
 _MISSING = (
     "this needs the package ore_algebra; install it with\n"
-    "    sage -pip install --no-build-isolation git+https://github.com/mkauers/ore_algebra.git"
+    "    sage -pip install --no-build-isolation git+https://github.com/mkauers/ore_algebra.git\n"
+    "or, where it does not compile, clone that repository and put its folder src on PYTHONPATH"
 )
 
 
