@@ -10,9 +10,13 @@ from sage.all import QQ
 from .. import modular
 from .._options import Options
 from ..dmodules import DModule, telescoping
+from ..modular.api import _eliminated
+from ..modular.jobs import Jobs
+from ..modular.system import compute_system
 from ..operators import Domain, OperatorSystem, make_operator
 from ..operators._domain import degrevlex, terms_of
 from ..weyl.product import Terms
+from ._limit import limit
 from ._presentation import Integrand, direct_sum
 from ._reading import without_constant_factor
 from ._ring import Ratio, Scope, as_formula, read_names
@@ -86,16 +90,17 @@ def telescoper(f: Any, t: Any, over: Any, **options: Any) -> Any:
     with parsed.time_limit():
         scope, integrand = _build(f, t, over)
         inner, parameters = exact_if_algebraic(parsed, integrand.field), list(integrand.derivation)
+        spare = str(scope.spare)
 
         def solve(parameter: str | None = None) -> Any:
             presentation = integrand.presentation([parameter] if parameter else parameters)
-            if (result := by_engine(presentation, integrand.element, inner)) is not None:
+            if (result := by_engine(presentation, integrand.element, inner, spare)) is not None:
                 return result
             M, exact = integrand.module(), replace(inner, algorithm="direct")
             actions = M._chosen_actions(parameter)
             return telescoping.telescoper(M, M._lift(None), actions, False, None, exact)
 
-        found, spare = solve(), str(scope.spare)
+        found = solve()
         if not isinstance(found, OperatorSystem):
             return finished(tidied(found, spare), parsed)
         operators = [tidied(L, spare) for L in found]
@@ -106,8 +111,13 @@ def telescoper(f: Any, t: Any, over: Any, **options: Any) -> Any:
         return finished(OperatorSystem(distinct, found.is_proved()), parsed)
 
 
-def by_engine(presentation: modular.Presentation, element: Terms, options: Options) -> Any:
-    """The result of the modular engine, or ``None`` where the direct algorithm is to take over."""
+def by_engine(
+    presentation: modular.Presentation, element: Terms, options: Options, vanishing: str = ""
+) -> Any:
+    """The result of the modular engine, or ``None`` where the direct algorithm is to take over.
+
+    The result may already be taken at 0 of the constant ``vanishing``.
+    """
     if options.algorithm == "direct":
         return None
     try:
@@ -115,11 +125,24 @@ def by_engine(presentation: modular.Presentation, element: Terms, options: Optio
             raise modular.Unsuitable(
                 f"the modular algorithm does not work over {presentation.field}; use 'direct'"
             )
+        domain = presentation.domain
+        alone = domain.constants == (vanishing,) and len(domain.variables) == 1
+        if alone and not options.proof and not domain.ground.characteristic():
+            return _at_limit(presentation, element, options)
         return modular.telescoper(presentation, element, options)
     except modular.Unsuitable:
         if options.algorithm == "modular":
             raise
         return None
+
+
+def _at_limit(presentation: modular.Presentation, element: Terms, options: Options) -> Any:
+    """Take the limit in the first-order system: elimination with a constant is far slower."""
+    with Jobs(options) as jobs:
+        system = compute_system(presentation, element, jobs)
+        if any(system._coordinates.numerators):
+            system = limit(system, jobs.random) or system
+        return _eliminated(system, jobs)
 
 
 def exact_if_algebraic(options: Options, field: Any) -> Options:

@@ -50,7 +50,7 @@ class Layout:
         self.inverses: list[list[Any]] = []
         for support, group in groups.items():
             self.inverses += [group] if len(group) > len(support) else [[p] for p in group]
-        self.products = [math.prod(group) for group in self.inverses]
+        self.products: list[Any] = [math.prod(group) for group in self.inverses]
         monomials = {monomial for monomial, _ in self.element}
         divisors = {d for m in monomials for k in range(len(m) + 1) for d in combinations(m, k)}
         self.components = sorted(ordered(divisors), key=len)
