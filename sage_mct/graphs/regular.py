@@ -37,7 +37,7 @@ def _natural(value: Any, what: str) -> int:
 
 
 def _columns(k: int) -> int:
-    """The number of monomials up to the weight at which the confinement closes, or a lower bound."""
+    """The number of monomials up to the weight where the confinement closes, or a lower bound."""
     k = min(k, 60)
     m = (k - 1) // 2
     counts = [1] + [0] * (m * (k - 1 - m) + k)

@@ -110,7 +110,7 @@ class ScalarProduct:
             return options.deliver(modular.telescoper(self.presentation, self.one, options))
 
     def taylor_coefficients(self, monomials: Sequence[Exponents], count: int) -> list[list[Any]]:
-        """The first coefficients of the monomials' integrals: the values at 0 of ``m G(u)^n/n!``."""
+        """The first coefficients of the monomials' integrals: values at 0 of ``m G(u)^n/n!``."""
         k = self.k
         # The linear form "value at 0", carried through G(u) once for each order.
         power, rows = {(0,) * k: self.t.base_ring().one()}, []

@@ -8,7 +8,7 @@ from typing import Any
 
 from sage.rings.finite_rings.integer_mod_ring import IntegerModRing_generic
 
-from ..kernels import groebner as kernel  # type: ignore[attr-defined]
+from ..kernels import groebner as kernel
 from ..kernels.interrupt import check
 from .race import race
 from .space import Terms, TermSpace

@@ -63,7 +63,7 @@ def _centred_limbs(values: Sequence[int], count: int) -> np.ndarray:
 
 
 class Remainders:
-    """Chinese remaindering of whole arrays, each image first multiplied by the scale of its prime."""
+    """Chinese remaindering of whole arrays, each image first multiplied by its own scale."""
 
     def __init__(self, primes: Sequence[int], scales: Sequence[int]) -> None:
         self.primes = list(primes)

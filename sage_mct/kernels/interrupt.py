@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import signal
+import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
-from threading import Event
+from threading import Event, current_thread, main_thread
 
 
 class Cancelled(BaseException):
@@ -27,15 +29,41 @@ def check() -> None:
 
 
 @contextmanager
+def _without_jumps() -> Iterator[None]:
+    """Let Ctrl-C and alarms raise their exceptions only between two operations of Sage.
+
+    cysignals jumps out of a running operation. From within FLINT's allocator that corrupts the
+    heap, and later results with it. Handlers that the user has set are left alone.
+    """
+    with ExitStack() as handlers:
+        cysignals = sys.modules.get("cysignals.signals")
+        if cysignals is not None and current_thread() is main_thread():
+            from cysignals.pysignals import changesignal
+
+            def ring(*_: object) -> None:
+                raise cysignals.AlarmInterrupt
+
+            if signal.getsignal(signal.SIGINT) is cysignals.python_check_interrupt:
+                handlers.enter_context(changesignal(signal.SIGINT, signal.default_int_handler))
+            if signal.getsignal(signal.SIGALRM) == signal.SIG_DFL:
+                handlers.enter_context(changesignal(signal.SIGALRM, ring))
+        yield
+
+
+@contextmanager
 def deadline(seconds: float | None) -> Iterator[None]:
-    """Make :func:`check` raise ``TimeoutError`` after ``seconds``. An earlier deadline stays."""
+    """Make :func:`check` raise ``TimeoutError`` after ``seconds``. An earlier deadline stays.
+
+    Every long public call runs in this block, which also makes its interrupts safe.
+    """
     limit = _deadline.get()
     if seconds is not None:
         ours = (time.monotonic() + float(seconds), float(seconds))
         limit = ours if limit is None else min(limit, ours)
     token = _deadline.set(limit)
     try:
-        yield
+        with _without_jumps():
+            yield
     finally:
         _deadline.reset(token)
 

@@ -19,7 +19,7 @@ def integer_table(polynomials: Sequence[Any]) -> np.ndarray:
     """Coefficients by degree and polynomial, as Python integers, after one common scaling."""
     if not polynomials[0].base_ring().characteristic():
         scale = lcm(list({f.denominator() for f in polynomials}))
-        polynomials = [(f if scale == 1 else f * scale).numerator() for f in polynomials]
+        polynomials = polynomials if scale == 1 else [f * scale for f in polynomials]
     table = np.zeros((max(f.degree() for f in polynomials) + 1, len(polynomials)), dtype=object)
     for i, f in enumerate(polynomials):
         check()
@@ -28,7 +28,7 @@ def integer_table(polynomials: Sequence[Any]) -> np.ndarray:
 
 
 def _grading(edges: np.ndarray, size: int, others: Sequence[int]) -> tuple[int, np.ndarray]:
-    """The largest ``q`` that divides ``others`` and all ``e + shift[j] - shift[k]``, and the shifts.
+    """The largest ``q`` that divides ``others`` and all ``e + shift[j] - shift[k]``; the shifts.
 
     The columns of ``edges`` are triples ``(e, j, k)``; the node ``size`` keeps the shift 0.
     """

@@ -14,7 +14,7 @@ from contextlib import suppress
 from typing import Any, Callable, TypeVar
 
 from .._options import Options
-from ..kernels.interrupt import check, stop_when
+from ..kernels.interrupt import Cancelled, check, stop_when
 from .progress import Progress
 
 T = TypeVar("T")
@@ -24,6 +24,14 @@ def _block_signals() -> None:
     # cysignals jumps out of Sage code from its handlers, which must run in the main thread.
     if hasattr(signal, "pthread_sigmask"):
         signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGALRM, signal.SIGHUP})
+
+
+def _until_stopped(function: Callable[..., T], *arguments: Any) -> T | None:
+    """A stopped task returns, since its traceback would keep the thread alive. The caller has the
+    same deadline, and checks it before it uses a result."""
+    with suppress(Cancelled, TimeoutError):
+        return function(*arguments)
+    return None
 
 
 def _capacity(executor: Any, default: int) -> int:
@@ -47,6 +55,9 @@ class Jobs:
 
     def __exit__(self, *_: object) -> None:
         self._threads.shutdown(cancel_futures=True)
+        # Left in a traceback's cycle, a thread would be finalised during some later call, and an
+        # interrupt that lands in a finaliser is dropped.
+        getattr(self._threads, "_threads", set()).clear()
         self.progress.close()
 
     def seed(self) -> int:
@@ -73,7 +84,7 @@ class Jobs:
             if isinstance(executor, ThreadPoolExecutor):
                 context = contextvars.copy_context()
                 context.run(stop_when, stop)
-                call = context.run, *call
+                call = context.run, _until_stopped, *call
             try:
                 future = executor.submit(*call)
             except Exception as error:
@@ -81,8 +92,9 @@ class Jobs:
                     raise MemoryError(f"sage_mct could not start a thread: {error}") from None
                 self._give_up_executor(error)
                 return submit(task, self._threads)
-            running[id(future)] = future, task, executor
-            future.add_done_callback(lambda _, key=id(future): finished.put(key))
+            key = id(future)
+            running[key] = future, task, executor
+            future.add_done_callback(lambda _: finished.put(key))
 
         def refill() -> None:
             executor = self._threads if local or self._executor is None else self._executor
@@ -104,6 +116,7 @@ class Jobs:
                     )
                     submit(task, self._threads)
                     continue
+                check()
                 yield task, result
                 refill()
         finally:

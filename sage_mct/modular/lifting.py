@@ -58,9 +58,13 @@ class _Chain:
         distances = direction * (np.arange(shape[1]) - column)
         widths = [0, *(1 << k for k in range((shape[1] - 1).bit_length() + 1))]
         bands = distances[:, None] <= np.array(widths)
-        draw = np.random.default_rng(rng.getrandbits(32)).integers
-        self.row_weights = draw(1, 128, (WITNESSES_A_BAND, shape[0]), dtype=np.uint64)
-        self.column_weights = bands * draw(1, 128, (shape[1], 1), dtype=np.uint64)
+
+        def draw(count: int) -> np.ndarray:
+            # Importing numpy.random takes longer than a small lift.
+            return np.frombuffer(rng.randbytes(count), np.uint8).astype(np.uint64) % 127 + 1
+
+        self.row_weights = draw(WITNESSES_A_BAND * shape[0]).reshape(WITNESSES_A_BAND, -1)
+        self.column_weights = bands * draw(shape[1])[:, None]
         self.witnesses = [0] * (WITNESSES_A_BAND * len(widths))
         self.scale, self.modulus, self.count, self.next_try = 1, 1, 0, 0
         self.units: dict[int, int] = {}

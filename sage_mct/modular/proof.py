@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cache
 from math import prod
-from typing import Any
 
 from ..kernels.interrupt import check
 from ..operators import FirstOrderSystem, Fractions, Operator

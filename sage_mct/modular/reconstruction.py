@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from typing import Any, Callable
 
 import numpy as np
@@ -65,7 +65,7 @@ class Reconstruction:
         self.nvars, self._points = len(encoding.active), 0
         polynomial = encoding.numbers.polynomial
         problem = [encoding.rows, encoding.scalars.words, encoding.monomials, str(polynomial)]
-        problem += [astuple(encoding.filtration), confinement.basis]
+        problem += [tuple(vars(encoding.filtration).values()), confinement.basis]
         problem += [len(encoding.presentation.relations), len(encoding.elements)]
         problem += [confinement.trace.rows() if cofactors else None]
         folder = jobs.options.checkpoint

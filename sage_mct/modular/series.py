@@ -10,7 +10,6 @@ import numpy as np
 
 from ..kernels import engine
 from ..kernels.integers import Integers
-from ..kernels.interrupt import check
 from ..kernels.primes import VECTOR_BITS, descending_primes, random_primes
 from ..operators import FirstOrderSystem
 from .euler_form import integer_table
@@ -61,7 +60,8 @@ def derivatives_at_zero(
         if not b[pole] % p or (y := _series(p, packed, initial, count + pole)) is None:
             return None
         mixed = engine.multiply(p, y, coordinates[:, :-1].T % p).tolist()
-        series, values, unit, factorial = [], [], pow(b[pole], -1, p), 1
+        series: list[int] = []
+        values, unit, factorial = [], pow(b[pole], -1, p), 1
         for n in range(count):
             total = sum(mixed[n + pole - k][k] for k in range(min(len(b), n + pole + 1)))
             total -= sum(a * c for a, c in zip(b[pole + 1 :], reversed(series)))
