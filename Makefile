@@ -3,8 +3,10 @@ PYTHON ?= python3
 VENV ?= .venv
 RUN = PATH="$(abspath $(VENV))/bin:$$PATH"
 KERNELS = $(shell find sage_mct/kernels -name '*.pyx' -o -name '*.pxd' -o -path '*/cpp/*pp')
+SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all
+KERNEL_TESTS = kernels groebner/test_kernel.py modular/test_unlucky.py integrands
 
-.PHONY: demo test lint docs clean
+.PHONY: demo test lint docs sanitize clean
 
 demo: $(VENV)/.built
 	$(RUN) python benchmarks/demo.py
@@ -18,6 +20,15 @@ lint: $(VENV)/.built
 
 docs: $(VENV)/.built
 	$(RUN) python -m sphinx -W -b html docs docs/_build
+
+# The kernels' tests under GCC's AddressSanitizer and UBSan, on a build of their own.
+sanitize: $(VENV)/.built
+	$(RUN) python -m pip install --quiet setuptools Cython
+	CFLAGS="$(SANITIZERS)" CXXFLAGS="$(SANITIZERS)" LDFLAGS="$(SANITIZERS)" \
+	  $(RUN) python setup.py --quiet build --build-base build/sanitize --build-lib build/sanitize/lib
+	cd build/sanitize/lib && ASAN_OPTIONS=detect_leaks=0 \
+	  LD_PRELOAD="$$(g++ -print-file-name=libasan.so) $$(g++ -print-file-name=libstdc++.so)" \
+	  $(RUN) python -m pytest --capture=sys $(addprefix $(CURDIR)/tests/,$(KERNEL_TESTS))
 
 clean:
 	rm -rf build docs/_build sage_mct/kernels/*.so sage_mct/kernels/*.cpp $(VENV)/.built
