@@ -59,7 +59,9 @@ def main():
     text = timed("  export", L.export, "maple")
     assert timed(f"  parse_operator, {len(text) / 1e6:.0f} MB", parse_operator, text, "maple") == L
     through_a_file(L)
-    L = timed("random, order 35, degree 6000, 8000 bits: ODE()", ODE, random_coefficients(35, 6000, 8000))
+    L = timed(
+        "random, order 35, degree 6000, 8000 bits: ODE()", ODE, random_coefficients(35, 6000, 8000)
+    )
     timed("  recurrence", L.recurrence)
     through_a_file(L)
     for names, size in [("t", 16), ("a,t", 7), ("a,b,c,t", 4)]:
