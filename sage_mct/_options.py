@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 import operator
 import os
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
+from ._progress import reporting
 from .kernels.interrupt import deadline
 from .kernels.primes import is_prime
 
@@ -91,9 +93,11 @@ class Options:
         if self.algebra is not None and not hasattr(self.algebra, "is_D"):
             raise TypeError(f"algebra must be an OreAlgebra of ore_algebra, not {self.algebra!r}")
 
-    def time_limit(self) -> AbstractContextManager[None]:
-        """The block within which ``timeout`` counts."""
-        return deadline(self.timeout)
+    @contextmanager
+    def time_limit(self) -> Iterator[None]:
+        """The block within which ``timeout`` counts and progress shows."""
+        with deadline(self.timeout), reporting(self.progress):
+            yield
 
     def deliver(self, result: Any) -> Any:
         """The result as the caller asked for it: in ``algebra``, if there is one."""

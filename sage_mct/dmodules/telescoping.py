@@ -10,6 +10,7 @@ from sage.all import matrix
 
 from .. import modular
 from .._options import Options
+from .._progress import current_progress
 from ..operators import FirstOrderSystem
 from ..weyl.product import Terms
 from ..weyl.towers import indeterminates
@@ -43,6 +44,7 @@ def dispatch(
                 raise
             _log.info("falling back on the direct algorithm: %s", reason)
     M._require_hypotheses(check, exact=options.proof or options.prime is None)
+    current_progress().stage("direct algorithm", "")
     return exactly()
 
 

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from threading import Event, current_thread, main_thread
+from typing import Callable
 
 
 class Cancelled(BaseException):
@@ -17,6 +18,7 @@ class Cancelled(BaseException):
 
 _deadline: ContextVar[tuple[float, float] | None] = ContextVar("deadline", default=None)
 _stop: ContextVar[Event | None] = ContextVar("stop", default=None)
+_listener: ContextVar[Callable[[], None] | None] = ContextVar("listener", default=None)
 
 
 def check() -> None:
@@ -26,6 +28,18 @@ def check() -> None:
         raise Cancelled
     if limit is not None and time.monotonic() > limit[0]:
         raise TimeoutError(f"no result within the timeout of {limit[1]:g} s")
+    if (listener := _listener.get()) is not None:
+        listener()
+
+
+@contextmanager
+def on_each_check(listener: Callable[[], None] | None) -> Iterator[None]:
+    """Make :func:`check` call ``listener``, within the block."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
 
 
 @contextmanager

@@ -62,7 +62,7 @@ def _eliminated(system: FirstOrderSystem, jobs: Jobs) -> Any:
     prime, domain = jobs.options.prime, system._domain
     parts = _univariate(system) if system.basis else None
     if parts is None or not any(parts[1].numerators):
-        jobs.progress.stage("exact elimination")
+        jobs.progress.stage("exact elimination", "")
         return _at_prime(system, prime).telescoper()
     form, name = euler_form(*parts), domain.variables[0]
     if p := int(domain.ground.characteristic()) or prime:

@@ -14,8 +14,8 @@ from contextlib import suppress
 from typing import Any, Callable, TypeVar
 
 from .._options import Options
+from .._progress import current_progress
 from ..kernels.interrupt import Cancelled, check, stop_when
-from .progress import Progress
 
 T = TypeVar("T")
 
@@ -46,7 +46,7 @@ class Jobs:
     def __init__(self, options: Options) -> None:
         self.options = options
         self.random = random.Random(options.seed)
-        self.progress = Progress(options.progress)
+        self.progress = current_progress()
         self._executor = options.executor
         self._threads = ThreadPoolExecutor(options.threads, "sage_mct", _block_signals)
 
@@ -58,7 +58,6 @@ class Jobs:
         # Left in a traceback's cycle, a thread would be finalised during some later call, and an
         # interrupt that lands in a finaliser is dropped.
         getattr(self._threads, "_threads", set()).clear()
-        self.progress.close()
 
     def seed(self) -> int:
         return self.random.getrandbits(63)
@@ -131,7 +130,6 @@ class Jobs:
     def _next(self, finished: queue.SimpleQueue[Any]) -> Any:
         while True:
             check()
-            self.progress.refresh()
             with suppress(queue.Empty):
                 return finished.get(timeout=0.05)
 

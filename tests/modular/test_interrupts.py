@@ -14,9 +14,9 @@ from modular.harness import our_threads
 
 from sage_mct import RegularGraphs
 from sage_mct._options import Options
+from sage_mct._progress import Progress
 from sage_mct.kernels import interrupt
 from sage_mct.modular.jobs import Jobs
-from sage_mct.modular.progress import Progress
 from sage_mct.modular.proof import annihilates
 
 # Each call spends far longer than DELAY in its stage.
@@ -50,12 +50,13 @@ def test_no_thread_is_left_to_the_garbage_collector(monkeypatch):
     threads = []
 
     def stop_once_threads_run(progress):
-        threads.extend(map(weakref.ref, our_threads()))
-        raise KeyboardInterrupt
+        if threading.current_thread() is threading.main_thread() and our_threads():
+            threads.extend(map(weakref.ref, our_threads()))
+            raise KeyboardInterrupt
 
     monkeypatch.setattr(Progress, "refresh", stop_once_threads_run)
     with pytest.raises(KeyboardInterrupt) as kept:
-        RegularGraphs(8).ode()
+        RegularGraphs(8).ode(progress=True)
     assert kept.tb and threads and not any(thread() for thread in threads)
 
 

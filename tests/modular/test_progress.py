@@ -9,7 +9,7 @@ import threading
 import pytest
 
 from sage_mct import RegularGraphs
-from sage_mct.modular import progress
+from sage_mct import _progress as progress
 
 
 @pytest.fixture
@@ -48,6 +48,11 @@ def test_a_terminal_shows_progress_unless_told_not_to(at_once, monkeypatch):
     assert not on_a_terminal(monkeypatch, progress=False)
 
 
+def test_stages_without_primes_show_their_time(at_once, capsys):
+    RegularGraphs(3).ode(algorithm="direct", progress=True)
+    assert "direct algorithm: 00:0" in capsys.readouterr().err
+
+
 def test_silent_when_piped(at_once, capfd):
     RegularGraphs(5).ode()
     assert tuple(capfd.readouterr()) == ("", "")
@@ -60,7 +65,7 @@ def test_silent_while_the_call_is_short(monkeypatch):
 
 def test_jupyter_shows_progress(tmp_path):
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
-    code = "import sage.all, sage_mct.modular.progress as p; p.DELAY = 0\n"
+    code = "import sage.all, sage_mct._progress as p; p.DELAY = 0\n"
     code += "from sage_mct import RegularGraphs; RegularGraphs(5).ode();"
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
     nbclient.execute(notebook, cwd=str(tmp_path), kernel_name="python3")

@@ -4,8 +4,14 @@ from __future__ import annotations
 
 import logging
 import sys
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
+
+from .kernels.interrupt import on_each_check
 
 _log = logging.getLogger(__name__)
 #: Seconds before the bar appears.
@@ -20,16 +26,18 @@ def _watched() -> bool:
 
 
 class Progress:
-    """One bar for all the stages of a call. Only the calling thread may use it."""
+    """One bar for all the stages of a call. Only the calling thread draws it."""
 
     def __init__(self, wanted: bool | None) -> None:
-        self._visible = _watched() if wanted is None else wanted
+        self.visible = _watched() if wanted is None else wanted
         self._start = time.monotonic()
         self._bar: Any = None
-        self._name, self._unit, self._done = "", "", 0
+        self._name, self._unit, self._done = "sage_mct", "", 0
+        self._thread = threading.get_ident()
         self._total: int | None = None
 
     def stage(self, name: str, unit: str = "primes") -> None:
+        """Start a stage. With an empty unit it has no steps, and the bar shows only its time."""
         _log.debug("%.3f s: %s", time.monotonic() - self._start, name)
         self.close()
         self._name, self._unit, self._done, self._total = name, unit, 0, None
@@ -45,7 +53,9 @@ class Progress:
         self.refresh()
 
     def refresh(self) -> None:
-        if not self._visible or time.monotonic() < self._start + DELAY:
+        if not self.visible or time.monotonic() < self._start + DELAY:
+            return
+        if threading.get_ident() != self._thread:
             return
         if self._bar is None:
             from tqdm import tqdm  # Short computations need not pay for the import.
@@ -53,7 +63,12 @@ class Progress:
             # The monitor thread would outlive the call. The text bar needs no Jupyter widgets.
             quiet = type("Bar", (tqdm,), {"monitor_interval": 0})
             self._bar = quiet(
-                desc=self._name, unit=f" {self._unit}", initial=self._done, leave=False, miniters=0
+                desc=self._name,
+                unit=f" {self._unit}",
+                initial=self._done,
+                bar_format=None if self._unit else "{desc}: {elapsed}",
+                leave=False,
+                miniters=0,
             )
         self._bar.total = self._total
         self._bar.update(self._done - self._bar.n)
@@ -62,3 +77,27 @@ class Progress:
         if self._bar is not None:
             self._bar.close()
             self._bar = None
+
+
+_current: ContextVar[Progress | None] = ContextVar("progress", default=None)
+
+
+def current_progress() -> Progress:
+    """The bar of the public call that is running, or else one that never shows."""
+    return _current.get() or Progress(False)
+
+
+@contextmanager
+def reporting(wanted: bool | None) -> Iterator[None]:
+    """Give the block a bar, which any long loop keeps up to date. An outer block's bar stays."""
+    if _current.get() is not None:
+        yield
+        return
+    progress = Progress(wanted)
+    token = _current.set(progress)
+    try:
+        with on_each_check(progress.refresh if progress.visible else None):
+            yield
+    finally:
+        _current.reset(token)
+        progress.close()
