@@ -24,7 +24,11 @@ autodoc_typehints = "none"
 autodoc_default_options = {"members": True}
 
 html_theme = "alabaster"
-html_theme_options = {"page_width": "1100px", "description": "Multivariate creative telescoping"}
+html_theme_options = {
+    "page_width": "1300px",
+    "body_max_width": "none",
+    "description": "Multivariate creative telescoping",
+}
 
 
 class SageLexer(RegexLexer):
