@@ -18,7 +18,7 @@ from .kernels.primes import is_prime
 ALGORITHMS = (None, "direct", "modular")
 
 
-def _integer(name: str, value: Any) -> int:
+def checked_integer(name: str, value: Any) -> int:
     if isinstance(value, bool) or not hasattr(value, "__index__"):
         raise TypeError(f"{name} must be an integer, not {value!r}")
     try:
@@ -58,7 +58,7 @@ class Options:
         values = {name: value for name, value in given.items() if value is not None}
         values.setdefault("threads", _cores())
         for name in {"prime", "threads", "seed"} & set(values):
-            values[name] = _integer(name, values[name])
+            values[name] = checked_integer(name, values[name])
         for name in {"proof", "progress"} & set(values):
             if values[name] not in (True, False):
                 raise TypeError(f"{name} must be True or False, not {values[name]!r}")

@@ -8,7 +8,7 @@ from typing import Any
 from sage.all import LeftModules
 from sage.categories.category_types import Category_over_base_ring
 
-from .._options import Options, _integer
+from .._options import Options, checked_integer
 from ..weyl.pickling import BUILDERS, reduction
 from ..weyl.terms import as_monomial
 from . import direct, telescoping
@@ -25,7 +25,8 @@ class DModules(Category_over_base_ring):
 
     In its methods, an element ``a`` is an element of `M` or of `W^r`, a list of `r` operators, or
     one operator `w`, which stands for `w e_1`. Operators may be text. The default is `e_1`, or the
-    integrand for a module that the package built from one. ``timeout`` is in seconds.
+    integrand for a module that the package built from one. For ``progress`` and ``timeout``,
+    see :doc:`/options`.
 
     EXAMPLES::
 
@@ -45,7 +46,9 @@ class DModules(Category_over_base_ring):
         return reduction("category of D-modules", self.base())
 
     class ParentMethods:
-        def reduced_form(self: Any, a: Any, eta: Any = None, *, timeout: Any = None) -> Any:
+        def reduced_form(
+            self: Any, a: Any, eta: Any = None, *, progress: bool | None = None, timeout: Any = None
+        ) -> Any:
             r"""
             Return `[a]` (Algorithm 1) or, given a monomial ``eta``, `[a]_\eta`.
 
@@ -60,12 +63,14 @@ class DModules(Category_over_base_ring):
                 sage: M.reduced_form("x^2", eta="x^3")
                 15/4
             """
-            with _time_limit(timeout):
+            with _time_limit(timeout, progress):
                 terms = self._lift(a)
                 reducer = self._reducer_in(self._space) if eta is None else _echelon(self, eta)
                 return self._vector(reducer.reduced_form(terms))
 
-        def irreducible_elements(self: Any, eta: Any, *, timeout: Any = None) -> list[Any]:
+        def irreducible_elements(
+            self: Any, eta: Any, *, progress: bool | None = None, timeout: Any = None
+        ) -> list[Any]:
             r"""
             Return the reduced echelon basis of `E_{\preceq\eta}` (Algorithm 2).
 
@@ -79,11 +84,16 @@ class DModules(Category_over_base_ring):
                 sage: M.irreducible_elements("x^3")
                 [x - 3/2, x^2 - 15/4]
             """
-            with _time_limit(timeout):
+            with _time_limit(timeout, progress):
                 return list(map(self._vector, _echelon(self, eta).basis()))
 
         def confinement(
-            self: Any, a: Any = None, rho: int = 1, *, timeout: Any = None
+            self: Any,
+            a: Any = None,
+            rho: int = 1,
+            *,
+            progress: bool | None = None,
+            timeout: Any = None,
         ) -> tuple[Any, list[Any]]:
             r"""
             Return an effective confinement ``(eta, B)`` with margin ``rho`` (Algorithm 3).
@@ -98,14 +108,19 @@ class DModules(Category_over_base_ring):
                 sage: DModule(W, ["dx + x^2 - t"], derivation={"t": "x"}).confinement()
                 (x^2, [1, x])
             """
-            with _time_limit(timeout):
+            with _time_limit(timeout, progress):
                 found = _confinement(self, a, rho)
             one = self._space.field.one()
             eta, *B = (self._vector({m: one}) for m in (found.eta, *found.B))
             return eta, B
 
         def integral_relations(
-            self: Any, elements: Any, *, rho: int | None = None, timeout: Any = None
+            self: Any,
+            elements: Any,
+            *,
+            rho: int | None = None,
+            progress: bool | None = None,
+            timeout: Any = None,
         ) -> Any:
             r"""
             Return the space of the vectors `c` such that `\sum_i c_i a_i` is in `\partial M`.
@@ -125,7 +140,7 @@ class DModules(Category_over_base_ring):
             """
             if isinstance(elements, str) or not hasattr(elements, "__iter__"):
                 raise TypeError(f"elements must be a list, not {elements!r}")
-            with _time_limit(timeout):
+            with _time_limit(timeout, progress):
                 lifts = [self._lift(a) for a in elements]
                 reducer, field = self._reducer(any_order=True), self.base_ring().base_ring()
                 return direct.integral_relations(reducer, lifts, _margin(rho), field)
@@ -241,6 +256,7 @@ class DModules(Category_over_base_ring):
             *,
             check: bool | None = None,
             parameter: Any = None,
+            progress: bool | None = None,
             timeout: Any = None,
         ) -> list[Any]:
             r"""
@@ -257,7 +273,9 @@ class DModules(Category_over_base_ring):
                 sage: M.certificates(M.telescoper())
                 [-1]
             """
-            parsed = Options.parse({"algorithm": algorithm, "timeout": timeout})
+            parsed = Options.parse(
+                {"algorithm": algorithm, "timeout": timeout, "progress": progress}
+            )
             with parsed.time_limit():
                 return certificates(
                     self, as_operator(self, L, parameter), self._lift(a), check, parsed
@@ -321,14 +339,14 @@ class DModules(Category_over_base_ring):
 BUILDERS["category of D-modules"] = DModules
 
 
-def _time_limit(timeout: Any) -> AbstractContextManager[None]:
-    return Options.parse({"timeout": timeout}).time_limit()
+def _time_limit(timeout: Any, progress: bool | None) -> AbstractContextManager[None]:
+    return Options.parse({"timeout": timeout, "progress": progress}).time_limit()
 
 
 def _margin(rho: Any) -> int | None:
     if rho is None:
         return None
-    rho = _integer("rho", rho)
+    rho = checked_integer("rho", rho)
     if rho < 0:
         raise ValueError(f"rho must not be negative, and it is {rho}")
     return rho

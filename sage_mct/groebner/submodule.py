@@ -113,7 +113,12 @@ class Submodule(SageObject):
         return self._gens
 
     def groebner_basis(
-        self, algorithm: str | None = None, *, proof: bool = False, timeout: float | None = None
+        self,
+        algorithm: str | None = None,
+        *,
+        proof: bool = False,
+        progress: bool | None = None,
+        timeout: float | None = None,
     ) -> tuple[Any, ...]:
         r"""
         Return the reduced monic left Gröbner basis, by increasing leading monomial.
@@ -125,7 +130,7 @@ class Submodule(SageObject):
         - ``proof`` -- over `\QQ`, `\QQ(t)` and `\GF{p}(t)` the basis is by default lifted from
           modular images and confirmed at a random prime and point; ``True`` computes it in the
           field itself, which may be much slower
-        - ``timeout`` -- the seconds after which to raise ``TimeoutError``
+        - ``progress``, ``timeout`` -- see :doc:`/options`
 
         EXAMPLES::
 
@@ -139,12 +144,17 @@ class Submodule(SageObject):
             True
         """
         _require_known(algorithm)
-        options = Options.parse({"proof": proof, "timeout": timeout})
+        options = Options.parse({"proof": proof, "timeout": timeout, "progress": progress})
         with options.time_limit():
             return tuple(map(self._ambient._from_terms, self._basis(algorithm, options.proof)))
 
     def twisted_groebner_basis(
-        self, t: Any, algorithm: str | None = None, *, timeout: float | None = None
+        self,
+        t: Any,
+        algorithm: str | None = None,
+        *,
+        progress: bool | None = None,
+        timeout: float | None = None,
     ) -> tuple[Any, ...]:
         r"""
         Return the reduced Gröbner basis in `W_{t,x}(t)^r`, where the variable ``t`` is inverted.
@@ -161,7 +171,7 @@ class Submodule(SageObject):
             (t*dx - 1, t^2*dt + x)
         """
         _require_known(algorithm)
-        with Options.parse({"timeout": timeout}).time_limit():
+        with Options.parse({"timeout": timeout, "progress": progress}).time_limit():
             inversion = Inversion(self._ambient, t)
             G = inversion.basis(self._generator_terms(), algorithm)
             return tuple(self._ambient._from_terms(inversion.cleared(g)) for g in G.elements)
@@ -306,7 +316,11 @@ class Submodule(SageObject):
         return Infinity if rank is None else ZZ(rank)
 
     def weyl_closure(
-        self, *, partial: bool | None = None, timeout: float | None = None
+        self,
+        *,
+        partial: bool | None = None,
+        progress: bool | None = None,
+        timeout: float | None = None,
     ) -> Submodule:
         r"""
         Return the Weyl closure `K(x) S \cap W^r`: all that annihilates the generic solutions.
@@ -320,7 +334,7 @@ class Submodule(SageObject):
         - ``partial`` -- ``True`` stops at the first holonomic submodule, and ``False`` goes on to
           the closure. The default goes on for 10 seconds: it returns the closure, or else what it
           has reached, with a ``RuntimeWarning``.
-        - ``timeout`` -- the seconds after which to raise ``TimeoutError``
+        - ``progress``, ``timeout`` -- see :doc:`/options`
 
         EXAMPLES::
 
@@ -329,7 +343,7 @@ class Submodule(SageObject):
             sage: W.ideal([x*dx - 3]).weyl_closure().groebner_basis()
             (x*dx - 3, dx^4)
         """
-        with Options.parse({"timeout": timeout}).time_limit():
+        with Options.parse({"timeout": timeout, "progress": progress}).time_limit():
             closure = weyl_closure(
                 self._algebra(), self._space.rank, self._generator_terms(), partial
             )

@@ -13,7 +13,7 @@ from sage.structure.richcmp import richcmp
 from sage.structure.unique_representation import UniqueRepresentation
 
 from .._limits import limits
-from .._options import _integer
+from .._options import checked_integer
 from .pickling import reduction
 from .product import Monomial, Operator, Terms
 from .terms import SumOfTerms
@@ -139,7 +139,7 @@ class FreeWeylModule(UniqueRepresentation, Parent):
 
     @staticmethod
     def __classcall_private__(cls: type, W: Any, rank: Any, order: str = "top") -> FreeWeylModule:
-        rank = _integer("the rank", rank)
+        rank = checked_integer("the rank", rank)
         if rank < 1:
             raise ValueError(f"the rank must be at least 1, not {rank}")
         limits.require("terms", rank, "the rank")

@@ -53,6 +53,13 @@ def test_stages_without_primes_show_their_time(at_once, capsys):
     assert "direct algorithm: 00:0" in capsys.readouterr().err
 
 
+def test_groebner_bases_and_reductions_show_their_time(at_once, capsys):
+    RegularGraphs(4).module().relations().groebner_basis(progress=True)
+    assert "sage_mct: 00:0" in capsys.readouterr().err
+    RegularGraphs(4).module().confinement(progress=True)
+    assert "sage_mct: 00:0" in capsys.readouterr().err
+
+
 def test_silent_when_piped(at_once, capfd):
     RegularGraphs(5).ode()
     assert tuple(capfd.readouterr()) == ("", "")
