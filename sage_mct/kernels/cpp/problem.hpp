@@ -98,16 +98,28 @@ struct Problem {
     return order;
   }
 
+  // For each form, the most that an operator adds to it.
+  Form slack_of(const Operator& op) const {
+    const Filtration& f = filtration;
+    Form slack(f.forms.size(), LLONG_MIN);
+    for (const Shift& shift : op)
+      for (size_t k = 0; k < slack.size(); ++k)
+        slack[k] = std::max(slack[k], f.dot(f.forms[k].data(), shift.delta) + f.offsets[shift.delta.back()]);
+    return slack;
+  }
+
+  // True only if multipliers() gives the same list for both relations.
+  bool share_multipliers(int a, int b) const {
+    return filtration.congruences.empty() && slack_of(operators[a]) == slack_of(operators[b]);
+  }
+
   // The monomials whose products with a relation reach the newest level, up to symmetry.
   std::vector<Monomial> multipliers(int relation, const Columns& columns, size_t limit, Poll& poll) const {
     const Operator& op = operators[relation];
     const Filtration& f = filtration;
     std::vector<Monomial> found;
     if (op.empty()) return found;
-    Form slack(f.forms.size(), LLONG_MIN);
-    for (const Shift& shift : op)
-      for (size_t k = 0; k < slack.size(); ++k)
-        slack[k] = std::max(slack[k], f.dot(f.forms[k].data(), shift.delta) + f.offsets[shift.delta.back()]);
+    const Form slack = slack_of(op);
     LevelWalk(f, slack, columns.levels() - 1, poll).run([&](const Monomial& m) {
       if (!f.congruences.empty() && !f.in_lattice(op[0].apply(m))) return;
       if (!f.symmetries.empty() && !columns.represents_orbit(m)) return;

@@ -163,13 +163,20 @@ class LaneLearner final : public Learner {
   Rows level_rows(size_t max_entries, Poll& poll) {
     Rows rows;
     size_t total = entries();
-    for (int op : problem_->relations_by_length())
-      for (const Monomial& m : problem_->multipliers(op, columns_, max_entries / 16, poll)) {
+    std::vector<Monomial> multipliers;
+    int previous = -1;
+    for (int op : problem_->relations_by_length()) {
+      // With symmetries, listing the multipliers costs more than their rows.
+      if (previous < 0 || !problem_->share_multipliers(previous, op))
+        multipliers = problem_->multipliers(op, columns_, max_entries / 16, poll);
+      previous = op;
+      for (const Monomial& m : multipliers) {
         poll();
         RowPointer row = make_row({op, m});
         if ((total += 8 + row->top.size() + row->lower.size()) > max_entries) throw TooLarge{};
         if (row->level >= 0) rows.push_back(std::move(row));
       }
+    }
     return rows;
   }
 
