@@ -28,9 +28,9 @@ def integrand_module(f: Any, t: Any, over: Any) -> DModule:
     r"""
     Return the :class:`~sage_mct.DModule` that :func:`telescoper` builds from the same arguments.
 
-    Its methods act on the integrand by default. Beside the variables ``over``, its algebra has a
-    variable ``u1, u2, ...`` for each denominator and ``y1, y2, ...`` for each special function or
-    step, which are integrated too. Where the walls of a region are not in general position, the
+    Its methods act on the integrand by default. Beside the variables ``over``, its algebra may
+    have variables ``u1, u2, ...`` for denominators and ``y1, y2, ...`` for special functions and
+    steps, which are integrated too. Where the walls of a region are not in general position, the
     field has one more constant, ``epsilon``, at whose value 0 :func:`telescoper` takes the result.
 
     EXAMPLES::

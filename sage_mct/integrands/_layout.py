@@ -6,6 +6,8 @@ import math
 from itertools import combinations, groupby
 from typing import Any
 
+from sage.all import QQ
+
 from ._ring import Ratio, Scope
 from ._shapes import ordered
 from ._special import Function, symmetric_power
@@ -40,7 +42,8 @@ class Layout:
         for p in dict.fromkeys([*poles, *summand.walls]):
             support = tuple(x for x in scope.variables if p.degree(x))
             fixed = len(support) == 1 and not any(p.degree(t) for t in scope.parameters)
-            if fixed and not any(map(p.divides, inverted)) and (p not in poles or self._absorb(p)):
+            fixed = fixed and not any(map(p.divides, inverted))
+            if fixed and (p not in poles or self._absorb(p, support[0])):
                 self.scales[support[0]] *= p
             elif p in poles:
                 groups.setdefault(support, []).append(p)
@@ -55,13 +58,15 @@ class Layout:
         divisors = {d for m in monomials for k in range(len(m) + 1) for d in combinations(m, k)}
         self.components = sorted(ordered(divisors), key=len)
 
-    def _absorb(self, p: Any) -> bool:
+    def _absorb(self, p: Any, x: Any) -> bool:
         """Move the power of ``p`` from the element to the generator, if that is wise."""
         parts = map(Ratio.of, self.element.values())
         k = min(split_off(p, a)[0] - split_off(p, b)[0] for a, b in parts)
         if p not in self.powers:
             k = min(k, -1)
-        if k < -1 and -k * p.degree() > _MOST_ZEROS and p.number_of_terms() > 1:
+        # A symbolic exponent in x leaves no late relation at infinity.
+        generic = any(q.degree(x) and s not in QQ for q, s in self.powers.items())
+        if k < -1 and -k * p.degree(x) > _MOST_ZEROS and p != x and not generic:
             return False
         self.powers[p] = self.powers.get(p, 0) + k
         self.element = {key: c * p**-k for key, c in self.element.items()}
