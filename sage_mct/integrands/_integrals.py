@@ -10,7 +10,7 @@ from sage.all import QQ
 from .. import modular
 from .._options import Options
 from ..dmodules import DModule, telescoping
-from ..modular.api import _eliminated
+from ..modular.api import eliminated
 from ..modular.jobs import Jobs
 from ..modular.system import compute_system
 from ..operators import Domain, OperatorSystem, make_operator
@@ -142,7 +142,7 @@ def _at_limit(presentation: modular.Presentation, element: Terms, options: Optio
         system = compute_system(presentation, element, jobs)
         if any(system._coordinates.numerators):
             system = limit(system, jobs.random) or system
-        return _eliminated(system, jobs)
+        return eliminated(system, jobs)
 
 
 def exact_if_algebraic(options: Options, field: Any) -> Options:

@@ -57,7 +57,7 @@ def _univariate(system: FirstOrderSystem) -> list[Fractions] | None:
     return result
 
 
-def _eliminated(system: FirstOrderSystem, jobs: Jobs) -> Any:
+def eliminated(system: FirstOrderSystem, jobs: Jobs) -> Any:
     """Stage 2 in the kernels if it is an ODE over a prime field; otherwise exact elimination."""
     prime, domain = jobs.options.prime, system._domain
     parts = _univariate(system) if system.basis else None
@@ -85,7 +85,7 @@ def telescoper(presentation: Presentation, element: Terms, options: Options) -> 
     """The ODE, recurrence or system of operators that annihilates the integral of ``element``."""
     _require_prime_applies(presentation, options.prime)
     with Jobs(options) as jobs:
-        return _eliminated(compute_system(presentation, element, jobs, options.prime), jobs)
+        return eliminated(compute_system(presentation, element, jobs, options.prime), jobs)
 
 
 def is_telescoper(

@@ -24,7 +24,7 @@ class Unlucky(Exception):
 
 
 class Interpolator:
-    """Finds numerators and, in the last row, their common denominator, with leading coefficient 1."""
+    """Finds numerators and, in the last row, their monic common denominator."""
 
     def __init__(self, box: BlackBox, nvars: int, p: int, rng: random.Random, points: int = 0):
         self.box, self.nvars, self.p, self.rng = box, nvars, p, rng

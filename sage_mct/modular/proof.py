@@ -8,7 +8,7 @@ from math import prod
 
 from ..kernels.interrupt import check
 from ..operators import FirstOrderSystem, Fractions, Operator
-from ..operators._elimination import _step
+from ..operators._elimination import stepped
 from ..weyl.product import Terms
 from .filtration import Form
 from .jobs import Jobs
@@ -78,7 +78,7 @@ def annihilates(operator: Operator, system: FirstOrderSystem, jobs: Jobs) -> boo
             return system._coordinates
         i = next(i for i, order in enumerate(orders) if order)
         before = derivative((*orders[:i], orders[i] - 1, *orders[i + 1 :]))
-        return _step(domain, places[i], system._matrices[places[i]], before)
+        return stepped(domain, places[i], system._matrices[places[i]], before)
 
     jobs.progress.stage("checking the operator", "coefficients")
     jobs.progress.expect(len(operator._terms) + 1)

@@ -36,7 +36,7 @@ def annihilators(
         _, m, previous, index = heapq.heappop(queue)
         if m in staircase or any(all(a >= b for a, b in zip(m, top)) for top in leading):
             continue
-        image = _step(domain, index, matrices[index], staircase[previous]) if any(m) else start
+        image = stepped(domain, index, matrices[index], staircase[previous]) if any(m) else start
         relation = echelon.insert(image.numerators)
         if relation is None:
             staircase[m] = image
@@ -50,7 +50,7 @@ def annihilators(
     return operators
 
 
-def _step(domain: Domain, index: int, matrix: Fractions, vector: Fractions) -> Fractions:
+def stepped(domain: Domain, index: int, matrix: Fractions, vector: Fractions) -> Fractions:
     """The coordinates of the derivative, or of the shift, in lowest terms."""
     name, (g, q), size = domain.variables[index], vector, len(vector.numerators)
     if name in domain.shifts:

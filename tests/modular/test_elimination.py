@@ -6,7 +6,7 @@ import pytest
 from sage.all import GF, QQ, diagonal_matrix, matrix, prod
 
 from sage_mct._options import Options
-from sage_mct.modular.api import _eliminated
+from sage_mct.modular.api import eliminated
 from sage_mct.modular.jobs import Jobs
 from sage_mct.operators import FirstOrderSystem
 
@@ -33,7 +33,7 @@ def random_system(seed, field=QQ):
 
 def compiled(system, **options):
     with Jobs(Options.parse(options)) as jobs:
-        return _eliminated(system, jobs)
+        return eliminated(system, jobs)
 
 
 @pytest.mark.parametrize("seed", range(40))

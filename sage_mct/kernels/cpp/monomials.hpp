@@ -58,7 +58,7 @@ struct Filtration {
 class LevelWalk {
  public:
   LevelWalk(const Filtration& filtration, const Form& slack, i64 level, Poll& poll)
-      : f_(filtration), slack_(slack), level_(level), poll_(poll), point_(f_.nvars + 1) {
+      : f_(filtration), level_(level), poll_(poll), point_(f_.nvars + 1) {
     const int n = f_.nvars;
     const i64 reach = std::max<i64>(0, level * f_.step - *std::min_element(slack.begin(), slack.end()));
     for (int i = 0; i < n; ++i) {
@@ -122,7 +122,6 @@ class LevelWalk {
   }
 
   const Filtration& f_;
-  const Form& slack_;
   const i64 level_;
   Poll& poll_;
   Monomial point_;
