@@ -4,7 +4,9 @@ VENV ?= .venv
 RUN = PATH="$(abspath $(VENV))/bin:$$PATH"
 KERNELS = $(shell find sage_mct/kernels -name '*.pyx' -o -name '*.pxd' -o -path '*/cpp/*pp')
 SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all
-KERNEL_TESTS = kernels groebner/test_kernel.py modular/test_unlucky.py integrands
+# cysignals cannot load if another library handles these signals.
+ASAN_OPTIONS = detect_leaks=0:handle_segv=0:handle_sigbus=0:handle_sigfpe=0
+KERNEL_TESTS = kernels groebner/test_kernel.py modular/test_elimination.py modular/test_unlucky.py integrands
 
 .PHONY: demo test lint docs sanitize clean
 
@@ -22,13 +24,15 @@ docs: $(VENV)/.built
 	$(RUN) python -m sphinx -W -b html docs docs/_build
 
 # The kernels' tests under GCC's AddressSanitizer and UBSan, on a build of their own.
+# AddressSanitizer cannot run under a cap on memory, so the test that sets one is left out.
 sanitize: $(VENV)/.built
 	$(RUN) python -m pip install --quiet setuptools Cython
 	CFLAGS="$(SANITIZERS)" CXXFLAGS="$(SANITIZERS)" LDFLAGS="$(SANITIZERS)" \
 	  $(RUN) python setup.py --quiet build --build-base build/sanitize --build-lib build/sanitize/lib
-	cd build/sanitize/lib && ASAN_OPTIONS=detect_leaks=0 \
+	cd build/sanitize/lib && ASAN_OPTIONS=$(ASAN_OPTIONS) \
 	  LD_PRELOAD="$$(g++ -print-file-name=libasan.so) $$(g++ -print-file-name=libstdc++.so)" \
-	  $(RUN) python -m pytest --capture=sys $(addprefix $(CURDIR)/tests/,$(KERNEL_TESTS))
+	  $(RUN) python -m pytest --capture=sys -k 'not failed_allocation' \
+	  $(addprefix $(CURDIR)/tests/,$(KERNEL_TESTS))
 
 clean:
 	rm -rf build docs/_build sage_mct/kernels/*.so sage_mct/kernels/*.cpp $(VENV)/.built
