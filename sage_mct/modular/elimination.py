@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import gc
 import logging
-from collections.abc import Generator, Iterable, Iterator, Sequence
-from contextlib import closing
+import math
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing, contextmanager
 from typing import Any, Callable
 
 import numpy as np
-from sage.all import QQ, ZZ, PolynomialRing
+from sage.all import QQ, PolynomialRing
 
 from ..kernels.euler import EulerForm, Shape
 from ..kernels.integers import Integers
@@ -68,18 +70,48 @@ def _images(form: EulerForm, jobs: Jobs) -> Generator[tuple[int, Image], None, N
                 yield noted(p, _tagged(matrix))
 
 
-def _in_t(rows: Iterable[Sequence[int]], q: int, ring: Any) -> list[Any]:
-    """The coefficients of the ``(d/dt)^i``, from those of the ``t^i (d/dt)^i`` in ``s = t^q``."""
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """Sage makes an object for each coefficient, and so sets off needless garbage collections."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+def _in_t(rows: list[np.ndarray], unit: int, q: int, ring: Any, jobs: Jobs) -> list[Any]:
+    """The coefficients of the ``(d/dt)^i``, from those of the ``t^i (d/dt)^i`` in ``s = t^q``.
+
+    Each row holds the words of integers, which ``unit`` divides. The rows are freed as they are
+    read: there may be gigabytes.
+    """
+    jobs.progress.stage("building the operator", "coefficients")
+    jobs.progress.expect(len(rows) + 1)
+    supports = (np.flatnonzero(words.any(axis=1)) for words in rows)
+    common = min(i + q * int(support[0]) for i, support in enumerate(supports) if support.size)
     coefficients = []
-    for i, row in enumerate(rows):
+    for i in range(len(rows)):
         check()
+        row = Integers(rows.pop(0)).unpack()
         spread = [0] * (i + q * len(row))
-        spread[i::q] = row
-        coefficients.append(ring(spread))
-    common = min(c.valuation() for c in coefficients if c)
-    for i, c in enumerate(coefficients):
-        coefficients[i] = c >> common
+        spread[i::q] = row if unit == 1 else [a // unit for a in row]
+        with _no_collection():
+            coefficients.append(ring(spread[common:]))
+        jobs.progress.advance()
     return coefficients
+
+
+def _signed_content(rows: list[np.ndarray]) -> int:
+    """The gcd of all entries, with the sign of the leading coefficient."""
+    leading = content = Integers(rows[-1][np.flatnonzero(rows[-1].any(axis=1))[-1]]).unpack()[0]
+    for words in reversed(rows):
+        check()
+        if (content := math.gcd(content, *Integers(words).unpack())) == 1:
+            break
+    return content if leading > 0 else -content
 
 
 def over_the_rationals(form: EulerForm, name: str, jobs: Jobs) -> list[Any]:
@@ -93,25 +125,9 @@ def over_the_rationals(form: EulerForm, name: str, jobs: Jobs) -> list[Any]:
 
     with closing(_images(form, jobs)) as images:
         _, blocks = lift(images, confirm, jobs)
-    jobs.progress.stage("building the operator", "coefficients")
-
-    def rows() -> Iterator[list[int]]:
-        while blocks:  # Each block is freed once it is read: there may be gigabytes.
-            for words in blocks.pop(0).words:
-                jobs.progress.advance()
-                yield Integers(words).unpack()
-
-    coefficients = _in_t(rows(), form.q, PolynomialRing(ZZ, name))
-    content = coefficients[-1].leading_coefficient()
-    for c in coefficients:
-        check()
-        if abs(content) != 1:
-            content = content.sign() * abs(content.gcd(c.content()))
-    ring = PolynomialRing(QQ, name)
-    for i, c in enumerate(coefficients):
-        check()
-        coefficients[i] = ring(c if content == 1 else c // content)
-    return coefficients
+    rows = [words for block in blocks for words in block.words]
+    blocks.clear()
+    return _in_t(rows, _signed_content(rows), form.q, PolynomialRing(QQ, name), jobs)
 
 
 def modulo(form: EulerForm, ring: Any, reduced_from_rationals: bool, jobs: Jobs) -> list[Any]:
@@ -131,4 +147,4 @@ def modulo(form: EulerForm, ring: Any, reduced_from_rationals: bool, jobs: Jobs)
         generic = form.image(next(random_primes(jobs.random)), Shape(), jobs.seed())
         if generic is None or len(generic) > len(image.matrix):
             raise ValueError(f"the prime {p} is too small or unlucky: the order drops modulo it")
-    return _in_t(image.matrix.tolist(), form.q, ring)
+    return _in_t(list(image.matrix[:, :, None]), 1, form.q, ring, jobs)

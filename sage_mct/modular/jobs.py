@@ -101,6 +101,7 @@ class Jobs:
                 if (task := next(remaining, None)) is not None:
                     submit(task, executor)
 
+        first = True
         try:
             refill()
             while running:
@@ -116,6 +117,10 @@ class Jobs:
                     submit(task, self._threads)
                     continue
                 check()
+                # The first result shapes the next tasks. After it, no worker need wait for us.
+                if not first:
+                    refill()
+                first = False
                 yield task, result
                 refill()
         finally:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any, Callable
 
 import numpy as np
-from sage.all import GF, QQ, ZZ, PolynomialRing
+from sage.all import GF, PolynomialRing
 
 from ..kernels import engine
 from ..kernels.interrupt import check
@@ -164,14 +164,13 @@ class Reconstruction:
         for monomial in self._support(tag):
             given = dict(zip(self.encoding.active, monomial))
             exponents.append(tuple(given.get(i, 0) for i in range(len(names))))
-        integers = PolynomialRing(ZZ, names)
         polynomials = []
         for row in rows:
             check()
             if len(names) > 1:
                 polynomials.append(ring({m: ground(c) for m, c in zip(exponents, row) if c}))
             else:
-                polynomials.append(ring(integers(row) if ground is QQ else row))
+                polynomials.append(ring(row))
         return Reductions(self.confinement, polynomials[:-1], polynomials[-1])
 
 

@@ -119,7 +119,7 @@ def test_a_newer_format_is_refused_and_kept(tmp_path):
 def test_a_full_disk_loses_nothing(tmp_path):
     def run():
         def fill(count):
-            if count == 2:
+            if count == 3:
                 resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
 
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
