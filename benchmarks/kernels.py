@@ -47,14 +47,12 @@ def main(largest):
             rates = [rate(*kernel) for kernel in KERNELS]
         for (kernel, size), value in zip(KERNELS, rates):
             print(f"{variant:<10}{kernel:<10}{size:>5}{value / 1e9:>17.2f}{value / rates[0]:>9.0%}")
-    print("\ngraphs   seconds  output MB   MB/s")
+    print("\ngraphs   seconds  output MB   MB/s  peak GB")
     for k, loops in [(6, None), (7, None), (8, None), (8, 1), (9, None)]:
         if k <= largest:
-            seconds, megabytes = measure(lambda k=k, e=loops: output(RegularGraphs(k, e))).result
-            name = f"{k} {'lh' if loops else 'll'}"
-            print(
-                f"{name:<7}{seconds:>9.3f}{megabytes:>11.3f}{megabytes / seconds:>7.1f}", flush=True
-            )
+            (seconds, size), _, peak = measure(lambda k=k, e=loops: output(RegularGraphs(k, e)))
+            figures = f"{seconds:>9.3f}{size:>11.3f}{size / seconds:>7.1f}{peak / 1000:>9.2f}"
+            print(f"{k} {'lh' if loops else 'll':<5}{figures}", flush=True)
 
 
 if __name__ == "__main__":

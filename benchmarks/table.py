@@ -1,12 +1,13 @@
 """Table 1 of the paper, with our wall time and peak memory. An argument bounds k.
 
+A time is the best of three runs, or one run for order 35. Each run is the first call in a process.
 The published figures come from other hardware. Their time is the sum of the columns f5 and mct,
 which leaves out Julia's compilation.
 """
 
 import sys
 
-from measure import measure, size
+from measure import best_of, size
 
 from sage_mct import RegularGraphs
 
@@ -42,7 +43,8 @@ def main(largest):
                 continue
             graphs = RegularGraphs(range(1, k + 1) if side else k, LOOPS[loops], edges == "me")
             order, degree, seconds, gigabytes = figures[side]
-            ours = measure(lambda graphs=graphs: size(graphs.ode(progress=False)))
+            runs = 3 if order < 35 else 1
+            ours = best_of(runs, lambda graphs=graphs: size(graphs.ode(progress=False)))
             if ours.result != (order, degree):
                 sys.exit(f"{graphs}: order and degree {ours.result}, not {order, degree}")
             total += ours.seconds
