@@ -1,4 +1,7 @@
-"""Pairs of wall times from one run: kernels, threads, algorithms, and Singular's integralIdeal."""
+"""Pairs of wall times from one run: kernels, threads, algorithms, and Singular's integralIdeal.
+
+Arguments choose among the parts: kernels, threads, algorithms.
+"""
 
 import subprocess
 import sys
@@ -12,7 +15,8 @@ from sage_mct.kernels import engine
 sys.path.append(str(Path(__file__).resolve().parent.parent / "tests" / "groebner"))
 import plural  # noqa: E402
 
-SINGULAR_LIMIT = 120
+SINGULAR_LIMIT = 600
+EIGHT = [("8 ll", RegularGraphs(8), 3), ("8 lh", RegularGraphs(8, 1), 1)]
 
 
 def seconds(graphs, variant=None, runs=3, **options):
@@ -63,25 +67,37 @@ def singular(k):
     return done.seconds
 
 
-def main():
-    print(f"{'':<58}{'first':>9}{'second':>9}{'ratio':>9}")
-    eight, large = RegularGraphs(8), RegularGraphs(8, 1)
-    for name, graphs, runs in ("8 ll", eight, 3), ("8 lh", large, 1):
+def kernels():
+    for name, graphs, runs in EIGHT:
         fastest = seconds(graphs, runs=runs)
         for variant in engine.variants()[1:]:
             what = f"{name}: {variant} against {engine.variants()[0]} kernels"
             report(what, seconds(graphs, variant, runs), fastest)
-        one, two = (seconds(graphs, runs=runs, threads=n) for n in (1, 2))
-        report(f"{name}: one thread against two", one, two)
+
+
+def threads():
+    """The runs alternate, so that a slow spell of the machine falls on both sides."""
+    for name, graphs, _ in EIGHT:
+        pairs = [[seconds(graphs, runs=1, threads=n) for n in (1, 2)] for _ in range(3)]
+        report(f"{name}: one thread against two", *map(min, zip(*pairs)))
+
+
+def algorithms():
     for k in (4, 5, 6):
         direct = seconds(RegularGraphs(k), runs=1, algorithm="direct")
         report(f"{k} ll: direct against modular", direct, seconds(RegularGraphs(k)))
     report("7 ll: bare DModule against RegularGraphs", bare_module(7), seconds(RegularGraphs(7)))
     for k in (3, 4):
-        report(
-            f"{k} ll: Singular's integralIdeal against us", singular(k), seconds(RegularGraphs(k))
-        )
+        ours = seconds(RegularGraphs(k))
+        report(f"{k} ll: Singular's integralIdeal against us", singular(k), ours)
+
+
+def main(names):
+    print(f"{'':<58}{'first':>9}{'second':>9}{'ratio':>9}")
+    for part in kernels, threads, algorithms:
+        if not names or part.__name__ in names:
+            part()
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])
