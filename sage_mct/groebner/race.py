@@ -12,6 +12,7 @@ from queue import Empty, SimpleQueue
 from threading import Event, Thread
 from typing import Any, TypeVar
 
+from .._garbage import collect_if_due, collection_paused
 from ..kernels.interrupt import Cancelled, check, deadline, stop_when
 
 T = TypeVar("T")
@@ -22,6 +23,7 @@ _HEAD_START = 0.1
 _PATIENCE = 10.0
 
 
+@collection_paused()
 def race(jobs: Sequence[Callable[[], T]]) -> tuple[int, T]:
     """The index and result of the first job to succeed, or else the error of ``jobs[0]``.
 
@@ -50,6 +52,7 @@ def race(jobs: Sequence[Callable[[], T]]) -> tuple[int, T]:
         errors: dict[int, BaseException] = {}
         while len(errors) < len(jobs):
             check()
+            collect_if_due()
             with suppress(Empty):
                 index, result, error = outcomes.get(timeout=0.05)
                 if error is None:

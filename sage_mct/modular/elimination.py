@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import gc
 import logging
 import math
 from collections.abc import Generator, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing
 from typing import Any, Callable
 
 import numpy as np
 from sage.all import QQ, PolynomialRing
 
+from .._garbage import collection_paused
 from ..kernels.euler import EulerForm, Shape
 from ..kernels.integers import Integers
 from ..kernels.interrupt import check
@@ -70,18 +70,6 @@ def _images(form: EulerForm, jobs: Jobs) -> Generator[tuple[int, Image], None, N
                 yield noted(p, _tagged(matrix))
 
 
-@contextmanager
-def _no_collection() -> Iterator[None]:
-    """Sage makes an object for each coefficient, and so sets off needless garbage collections."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
-
-
 def _in_t(rows: list[np.ndarray], unit: int, q: int, ring: Any, jobs: Jobs) -> list[Any]:
     """The coefficients of the ``(d/dt)^i``, from those of the ``t^i (d/dt)^i`` in ``s = t^q``.
 
@@ -98,7 +86,7 @@ def _in_t(rows: list[np.ndarray], unit: int, q: int, ring: Any, jobs: Jobs) -> l
         row = Integers(rows.pop(0)).unpack()
         spread = [0] * (i + q * len(row))
         spread[i::q] = row if unit == 1 else [a // unit for a in row]
-        with _no_collection():
+        with collection_paused():  # Sage makes an object for each coefficient.
             coefficients.append(ring(spread[common:]))
         jobs.progress.advance()
     return coefficients

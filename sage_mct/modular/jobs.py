@@ -10,9 +10,10 @@ import threading
 import warnings
 from collections.abc import Generator, Iterable
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from typing import Any, Callable, TypeVar
 
+from .._garbage import collect_if_due, collection_paused
 from .._options import Options
 from .._progress import current_progress
 from ..kernels.interrupt import Cancelled, check, stop_when
@@ -101,8 +102,9 @@ class Jobs:
                 if (task := next(remaining, None)) is not None:
                     submit(task, executor)
 
-        first = True
+        first, pause = True, ExitStack()
         try:
+            pause.enter_context(collection_paused())
             refill()
             while running:
                 future, task, executor = running.pop(self._next(finished))
@@ -130,11 +132,13 @@ class Jobs:
                 with suppress(Exception):
                     if not future.cancel() and isinstance(executor, ThreadPoolExecutor):
                         ours.append(future)
-            wait(ours)
+            with pause:
+                wait(ours)
 
     def _next(self, finished: queue.SimpleQueue[Any]) -> Any:
         while True:
             check()
+            collect_if_due()
             with suppress(queue.Empty):
                 return finished.get(timeout=0.05)
 
