@@ -7,6 +7,7 @@ import queue
 import random
 import signal
 import threading
+import time
 import warnings
 from collections.abc import Generator, Iterable
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
@@ -49,7 +50,8 @@ class Jobs:
         self.random = random.Random(options.seed)
         self.progress = current_progress()
         self._executor = options.executor
-        self._threads = ThreadPoolExecutor(options.threads, "sage_mct", _block_signals)
+        self._name = f"sage_mct {id(self)} worker"
+        self._threads = ThreadPoolExecutor(options.threads, self._name, _block_signals)
 
     def __enter__(self) -> Jobs:
         return self
@@ -59,6 +61,11 @@ class Jobs:
         # Left in a traceback's cycle, a thread would be finalised during some later call, and an
         # interrupt that lands in a finaliser is dropped.
         getattr(self._threads, "_threads", set()).clear()
+        # The pool does not wait for a thread whose start was interrupted. It ends by itself, soon.
+        for _attempt in range(1000):
+            if not any(thread.name.startswith(self._name) for thread in threading.enumerate()):
+                break
+            time.sleep(0.001)
 
     def seed(self) -> int:
         return self.random.getrandbits(63)

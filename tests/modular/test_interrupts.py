@@ -60,6 +60,19 @@ def test_no_thread_is_left_to_the_garbage_collector(monkeypatch):
     assert kept.tb and threads and not any(thread() for thread in threads)
 
 
+def test_an_interrupt_while_a_thread_starts(monkeypatch):
+    start = threading.Thread.start
+
+    def interrupted(thread):
+        start(thread)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(threading.Thread, "start", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        RegularGraphs(8).ode()
+    assert not our_threads()
+
+
 @pytest.mark.parametrize("error", TRIGGERS)
 @pytest.mark.parametrize("stage", STAGES)
 def test_every_stage_stops(monkeypatch, stage, error):
