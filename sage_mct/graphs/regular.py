@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import operator
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, Callable
@@ -12,7 +11,7 @@ from sage.all import QQ, ZZ, PolynomialRing, SageObject
 
 from .. import modular
 from .._limits import limits
-from .._options import Options
+from .._options import Options, checked_integer
 from ..kernels.interrupt import check
 from ..modular.jobs import Jobs
 from ..modular.series import derivatives_at_zero
@@ -25,12 +24,7 @@ _MANY_COUNTS, _SMALL_SYSTEM = 200, 20
 
 
 def _natural(value: Any, what: str) -> int:
-    try:
-        if isinstance(value, bool):
-            raise TypeError
-        number = operator.index(value)
-    except TypeError:
-        raise TypeError(f"{what} must be an integer, not {value!r}") from None
+    number = checked_integer(what, value)
     if number < 0:
         raise ValueError(f"{what} must not be negative, but it is {number}")
     return number

@@ -5,15 +5,14 @@ from __future__ import annotations
 import hashlib
 import json
 import os
-import uuid
 import warnings
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..kernels.primes import is_lifting_prime
+from ..operators._files import replacing
 from .lifting import Image
 
 MAGIC = b"sage_mct checkpoint "
@@ -97,19 +96,12 @@ class Checkpoint:
         }
         body = b"%s%d\n%s\n" % (MAGIC, VERSION, json.dumps(header).encode())
         body += image.matrix.astype("<u8").tobytes()
-        name = self.folder / f"{uuid.uuid4().hex}.partial"
         try:
-            with name.open("xb") as file:
+            with replacing(self.folder / f"{p}.image") as file:
                 file.write(body + hashlib.sha256(body).digest())
-                file.flush()
-                os.fsync(file.fileno())
-            os.replace(name, self.folder / f"{p}.image")
         except OSError as error:
             raise OSError(
                 error.errno,
-                f"cannot write a checkpoint in {self.folder}: {error.strerror}. The primes already "
-                "there are intact; make room and repeat the call to resume",
+                f"cannot write a checkpoint in {self.folder}: {os.strerror(error.errno or 0)}. "
+                "The primes already there are intact; make room and repeat the call to resume",
             ) from None
-        finally:
-            with suppress(OSError):
-                name.unlink()
