@@ -26,4 +26,6 @@ def rebuild(version: int, kind: str, *data: Any) -> Any:
     """The object that :func:`reduction` described."""
     if version > _VERSION:
         raise ValueError(f"this {kind} was saved by a newer sage_mct (format {version})")
+    if kind not in BUILDERS:
+        from .. import dmodules  # noqa: F401  (It enters its own kinds.)
     return BUILDERS[kind](*data)
