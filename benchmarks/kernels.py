@@ -11,7 +11,7 @@ from measure import measure
 
 from sage_mct import RegularGraphs
 from sage_mct.kernels import engine
-from sage_mct.kernels.primes import descending_primes
+from sage_mct.lifting import descending_primes
 
 KERNELS = [
     ("peak", 8),

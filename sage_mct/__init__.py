@@ -16,7 +16,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "DModule": "dmodules",
     "DModules": "dmodules",
-    "LimitError": "_limits",
+    "LimitError": "runtime",
     "ODE": "operators",
     "Recurrence": "operators",
     "RegularGraphs": "graphs",
@@ -24,10 +24,10 @@ _HOMES = {
     "constant_term_ode": "integrands",
     "diagonal_ode": "integrands",
     "integrand_module": "integrands",
-    "limits": "_limits",
-    "load_operator": "operators",
-    "parse_operator": "operators",
-    "save_operator": "operators",
+    "limits": "runtime",
+    "load_operator": "formats",
+    "parse_operator": "formats",
+    "save_operator": "formats",
     "scalar_product_ode": "graphs",
     "telescoper": "integrands",
 }
@@ -37,7 +37,7 @@ __all__ = sorted(_HOMES)
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    if not _HOMES[name].startswith("_"):
+    if _HOMES[name] != "runtime":
         importlib.import_module("sage.all")  # Sage 9 cannot import its modules one by one.
     value = getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
     globals()[name] = value

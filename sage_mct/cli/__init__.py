@@ -7,8 +7,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from .._limits import LimitError, limits
-from ._arguments import Status, read_arguments
+from .arguments import Status, read_arguments
 
 __all__ = ["main"]
 
@@ -16,7 +15,6 @@ __all__ = ["main"]
 _STATUSES: dict[type[BaseException], Status] = {
     KeyboardInterrupt: Status.INTERRUPTED,
     TimeoutError: Status.TIMEOUT,
-    LimitError: Status.TOO_LARGE,
     MemoryError: Status.TOO_LARGE,
     OSError: Status.FILE,
     ValueError: Status.BAD_INPUT,
@@ -39,11 +37,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         0
     """
     arguments = read_arguments(argv)
+    from ..runtime import LimitError, limits
+
     if arguments.verbose:
         logging.basicConfig(format="%(asctime)s %(message)s")
         logging.getLogger("sage_mct").setLevel(logging.DEBUG)
     try:
-        from ._commands import run
+        from .commands import run
 
         with limits.changed(**dict(arguments.limit)):
             run(arguments)
@@ -52,8 +52,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return int(Status.BROKEN_PIPE)
     except tuple(_STATUSES) as error:
-        print(f"sage-mct: {_message(error)}", file=sys.stderr)
+        message = _message(error).replace(
+            "raise sage_mct.limits.", "use --limit to raise the limit "
+        )
+        print(f"sage-mct: {message}", file=sys.stderr)
         logging.getLogger(__name__).debug("raised at", exc_info=True)
+        if isinstance(error, LimitError):
+            return int(Status.TOO_LARGE)
         return next(int(status) for kind, status in _STATUSES.items() if isinstance(error, kind))
     return int(Status.SUCCESS)
 
@@ -67,6 +72,4 @@ def _message(error: BaseException) -> str:
         return error.strerror if error.filename is None else f"{error.filename}: {error.strerror}"
     if isinstance(error, ModuleNotFoundError) and (error.name or "").split(".")[0] == "sage":
         return "this Python has no SageMath; try: sage -python -m sage_mct"
-    if isinstance(error, LimitError):
-        return str(error).replace("raise sage_mct.limits.", "use --limit to raise the limit ")
     return str(error)

@@ -2,6 +2,8 @@
 
 from .category import DModules
 from .element import DModuleElement
-from .module import DModule
+from .module import DModule, module_of
+from .scalar_extension import extend_scalars
+from .solver import deliver, eliminate, eliminate_for_user, solve, system
 
 __all__ = ["DModule", "DModuleElement", "DModules"]

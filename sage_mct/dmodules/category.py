@@ -2,21 +2,30 @@
 
 from __future__ import annotations
 
-from contextlib import AbstractContextManager
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from sage.all import LeftModules
+from sage.all import Graphics, LeftModules, cached_method
 from sage.categories.category_types import Category_over_base_ring
+from sage.misc.abstract_method import abstract_method
+from sage.structure.element import Element
+from sage.structure.parent import Parent
 
-from .._options import Options, checked_integer
-from ..weyl.pickling import BUILDERS, reduction
-from ..weyl.terms import as_monomial
-from . import direct, telescoping
-from .candidates import as_operator, is_telescoper
+from ..aliases import OreOperator, Scalar, Variable
+from ..groebner import Submodule
+from ..modular import Problem
+from ..operators import FirstOrderSystem, Operator, OperatorSystem, Result
+from ..runtime import running, watched
+from ..weyl import BUILDERS, Ambient, WeylInput, WeylRow, as_monomial, stored_as
+from .candidates import as_candidate, is_telescoper
 from .certificates import certificates
-from .confinement import Confiner
+from .checks import incompatibility
+from .confinement import Confinement, Confiner
+from .conversion import as_row, as_terms, posed, problem_of, system_for_user
+from .direct import integral_relations
 from .plot import staircase_plot
-from .reduction import Echelon, has_finiteness
+from .reduction import Echelon, has_finiteness, reduction_in, reduction_of
+from .solver import deliver, solve, system
 
 
 class DModules(Category_over_base_ring):
@@ -28,6 +37,10 @@ class DModules(Category_over_base_ring):
     integrand for a module that the package built from one. For ``progress`` and ``timeout``,
     see :doc:`/options`.
 
+    A parent in this category has the Weyl algebra for its base ring. It implements ``relations``
+    and ``actions``, and its elements implement ``lift``; it may override ``integrand``. Called on
+    an element of `W^r`, it gives the class. All the other methods come from the category.
+
     EXAMPLES::
 
         sage: from sage_mct import DModule, WeylAlgebra
@@ -35,7 +48,7 @@ class DModules(Category_over_base_ring):
         Category of D-modules over Weyl algebra in x, dx over Rational Field
     """
 
-    def super_categories(self) -> list[Any]:
+    def super_categories(self) -> list[LeftModules]:
         """Return the category of left modules, in a list."""
         return [LeftModules(self.base())]
 
@@ -43,12 +56,57 @@ class DModules(Category_over_base_ring):
         return f"D-modules over {self.base()}"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return reduction("category of D-modules", self.base())
+        return stored_as("category of D-modules", self.base())
+
+    class ElementMethods:
+        @abstract_method
+        def lift(self) -> WeylRow:  # type: ignore[empty-body]
+            """Return a representative in `W^r`."""
 
     class ParentMethods:
+        @abstract_method
+        def relations(self) -> Submodule:  # type: ignore[empty-body]
+            """Return the left ideal or submodule `S`."""
+
+        @abstract_method
+        def actions(self) -> dict[Scalar, tuple[str, tuple[WeylRow, ...]]]:  # type: ignore[empty-body]
+            r"""
+            Return how each parameter acts, as a dictionary.
+
+            A value is ``"derivation"`` or ``"shift"``, and then the images of `e_1, \dots, e_r`
+            in `W^r`, which are the rows of the matrix `\Lambda`.
+            """
+
+        def integrand(self: Parent) -> Element:
+            r"""
+            Return the element that the methods act on by default.
+
+            EXAMPLES::
+
+                sage: from sage_mct import integrand_module
+                sage: x, t = var("x t")
+                sage: integrand_module(x^2*exp(-t*x^4), t, over=[x]).integrand()
+                [x^2]
+            """
+            return self(as_row(self.ambient(), as_terms(self, 1)))
+
+        def ambient(self: Parent) -> Ambient:
+            """Return the free module `W^r`, which is `W` itself in rank 1."""
+            return self.relations().ambient()
+
+        @cached_method
+        def _problem_(self: Parent) -> Problem:
+            """The module as the algorithms read it. A parent may add what it knows besides."""
+            return problem_of(self)
+
         def reduced_form(
-            self: Any, a: Any, eta: Any = None, *, progress: bool | None = None, timeout: Any = None
-        ) -> Any:
+            self: Parent,
+            a: WeylInput,
+            eta: WeylInput | None = None,
+            *,
+            progress: bool | None = None,
+            timeout: float | None = None,
+        ) -> WeylRow:
             r"""
             Return `[a]` (Algorithm 1) or, given a monomial ``eta``, `[a]_\eta`.
 
@@ -63,14 +121,20 @@ class DModules(Category_over_base_ring):
                 sage: M.reduced_form("x^2", eta="x^3")
                 15/4
             """
-            with _time_limit(timeout, progress):
-                terms = self._lift(a)
-                reducer = self._reducer_in(self._space) if eta is None else _echelon(self, eta)
-                return self._vector(reducer.reduced_form(terms))
+            with watched(timeout, progress):
+                problem, terms = self._problem_(), as_terms(self, a)
+                reducer = (
+                    reduction_in(problem, problem.space) if eta is None else _echelon(self, eta)
+                )
+                return as_row(self.ambient(), reducer.reduced_form(terms))
 
         def irreducible_elements(
-            self: Any, eta: Any, *, progress: bool | None = None, timeout: Any = None
-        ) -> list[Any]:
+            self: Parent,
+            eta: WeylInput,
+            *,
+            progress: bool | None = None,
+            timeout: float | None = None,
+        ) -> list[WeylRow]:
             r"""
             Return the reduced echelon basis of `E_{\preceq\eta}` (Algorithm 2).
 
@@ -84,17 +148,17 @@ class DModules(Category_over_base_ring):
                 sage: M.irreducible_elements("x^3")
                 [x - 3/2, x^2 - 15/4]
             """
-            with _time_limit(timeout, progress):
-                return list(map(self._vector, _echelon(self, eta).basis()))
+            with watched(timeout, progress):
+                return [as_row(self.ambient(), b) for b in _echelon(self, eta).basis()]
 
         def confinement(
-            self: Any,
-            a: Any = None,
+            self: Parent,
+            a: WeylInput | None = None,
             rho: int = 1,
             *,
             progress: bool | None = None,
-            timeout: Any = None,
-        ) -> tuple[Any, list[Any]]:
+            timeout: float | None = None,
+        ) -> tuple[WeylRow, list[WeylRow]]:
             r"""
             Return an effective confinement ``(eta, B)`` with margin ``rho`` (Algorithm 3).
 
@@ -108,20 +172,19 @@ class DModules(Category_over_base_ring):
                 sage: DModule(W, ["dx + x^2 - t"], derivation={"t": "x"}).confinement()
                 (x^2, [1, x])
             """
-            with _time_limit(timeout, progress):
-                found = _confinement(self, a, rho)
-            one = self._space.field.one()
-            eta, *B = (self._vector({m: one}) for m in (found.eta, *found.B))
+            found = _confinement(self, a, rho, progress, timeout)
+            one = self.base_ring().base_ring().one()
+            eta, *B = (as_row(self.ambient(), {m: one}) for m in (found.eta, *found.B))
             return eta, B
 
         def integral_relations(
-            self: Any,
-            elements: Any,
+            self: Parent,
+            elements: Iterable[WeylInput],
             *,
             rho: int | None = None,
             progress: bool | None = None,
-            timeout: Any = None,
-        ) -> Any:
+            timeout: float | None = None,
+        ) -> Parent:
             r"""
             Return the space of the vectors `c` such that `\sum_i c_i a_i` is in `\partial M`.
 
@@ -140,21 +203,22 @@ class DModules(Category_over_base_ring):
             """
             if isinstance(elements, str) or not hasattr(elements, "__iter__"):
                 raise TypeError(f"elements must be a list, not {elements!r}")
-            with _time_limit(timeout, progress):
-                lifts = [self._lift(a) for a in elements]
-                reducer, field = self._reducer(any_order=True), self.base_ring().base_ring()
-                return direct.integral_relations(reducer, lifts, _margin(rho), field)
+            with running({"rho": rho, "timeout": timeout, "progress": progress}) as options:
+                lifts = [as_terms(self, a) for a in elements]
+                reduction = reduction_of(self._problem_(), any_order=True)
+                return integral_relations(
+                    reduction, lifts, options.rho, self.base_ring().base_ring()
+                )
 
         def telescoper(
-            self: Any,
-            a: Any = None,
+            self: Parent,
+            a: WeylInput | None = None,
             algorithm: str | None = None,
             *,
             check: bool | None = None,
-            parameter: Any = None,
-            rho: int | None = None,
+            parameter: Variable | None = None,
             **options: Any,
-        ) -> Any:
+        ) -> Result | OreOperator:
             r"""
             Return an operator `P` in the parameters such that `P \cdot a` is in `\partial M`.
 
@@ -163,13 +227,12 @@ class DModules(Category_over_base_ring):
 
             INPUT:
 
-            - ``algorithm`` -- ``"direct"`` (Algorithm 4: exact, over any field), ``"modular"``
-              (Algorithm 5), or ``None`` for the fastest that applies
+            - ``algorithm`` -- ``"direct"`` (Algorithm 4: exact, over any field), ``"traced"``
+              (Algorithm 5), ``"modular"`` (the compiled engine), or ``None`` for the fastest that
+              applies
             - ``check`` -- overrides the ``check`` of the module
             - ``parameter`` -- the only parameter to use; the others count as constants
-            - ``rho`` -- the margin to start from; it selects the direct algorithm
-            - ``options`` -- ``prime``, ``algebra``, ``proof``, ``progress``, ``threads``,
-              ``executor``, ``checkpoint``, ``timeout`` and ``seed``
+            - ``options`` -- see :doc:`/options`
 
             EXAMPLES:
 
@@ -181,22 +244,18 @@ class DModules(Category_over_base_ring):
                 sage: M.telescoper(algorithm="direct").list()
                 [-n - 1, 0, 2, 0, 4]
             """
-            parsed = _options(algorithm, rho, options)
-            with parsed.time_limit():
-                f, actions = self._lift(a), self._chosen_actions(parameter)
-                found = telescoping.telescoper(self, f, actions, check, _margin(rho), parsed)
-                return parsed.deliver(found)
+            with running({"algorithm": algorithm, **options}) as parsed:
+                return deliver(solve(posed(self, a, check).acting(parameter), parsed), parsed)
 
         def gauss_manin(
-            self: Any,
-            a: Any = None,
+            self: Parent,
+            a: WeylInput | None = None,
             algorithm: str | None = None,
             *,
             check: bool | None = None,
-            parameter: Any = None,
-            rho: int | None = None,
+            parameter: Variable | None = None,
             **options: Any,
-        ) -> Any:
+        ) -> FirstOrderSystem:
             r"""
             Return the ``FirstOrderSystem`` of the integral of ``a``.
 
@@ -213,20 +272,19 @@ class DModules(Category_over_base_ring):
                 sage: basis, A.rows(), c
                 ([1, x], [(0, 1), (t, 0)], (1, t))
             """
-            parsed = _options(algorithm, rho, options)
-            if parsed.algebra is not None:
-                raise ValueError("algebra= applies to operators, not to a first-order system")
-            with parsed.time_limit():
-                f, actions = self._lift(a), self._chosen_actions(parameter)
-                return telescoping.gauss_manin(self, f, actions, check, _margin(rho), parsed)
+            with running({"algorithm": algorithm, **options}) as parsed:
+                if parsed.algebra is not None:
+                    raise ValueError("algebra= applies to operators, not to a first-order system")
+                found = system(posed(self, a, check).acting(parameter), parsed)
+                return system_for_user(self.ambient(), found, parsed.prime)
 
         def is_telescoper(
-            self: Any,
-            L: Any,
-            a: Any = None,
+            self: Parent,
+            L: Result | OreOperator | Sequence[WeylInput],
+            a: WeylInput | None = None,
             *,
             check: bool | None = None,
-            parameter: Any = None,
+            parameter: Variable | None = None,
             **options: Any,
         ) -> bool:
             r"""
@@ -244,21 +302,23 @@ class DModules(Category_over_base_ring):
                 sage: M.is_telescoper([-t, 0, 1]), M.is_telescoper([-t, 0, 2])
                 (True, False)
             """
-            parsed = Options.parse(options)
-            with parsed.time_limit():
-                return is_telescoper(self, L, self._lift(a), parameter, check, parsed)
+            with running(options) as parsed:
+                problem, W = posed(self, a, check), self.base_ring()
+                given = L.gens() if isinstance(L, OperatorSystem) else [L]
+                candidates = [as_candidate(P, problem, parameter, W) for P in given]
+                return all(is_telescoper(P, problem, parsed) for P in candidates)
 
         def certificates(
-            self: Any,
-            L: Any,
-            a: Any = None,
+            self: Parent,
+            L: Operator | OreOperator | Sequence[WeylInput],
+            a: WeylInput | None = None,
             algorithm: str | None = None,
             *,
             check: bool | None = None,
-            parameter: Any = None,
+            parameter: Variable | None = None,
             progress: bool | None = None,
-            timeout: Any = None,
-        ) -> list[Any]:
+            timeout: float | None = None,
+        ) -> list[WeylRow]:
             r"""
             Return `g_1, \dots, g_n` in `W^r` such that `L \cdot a = \sum_i \partial_i g_i` in `M`.
 
@@ -273,22 +333,24 @@ class DModules(Category_over_base_ring):
                 sage: M.certificates(M.telescoper())
                 [-1]
             """
-            parsed = Options.parse(
-                {"algorithm": algorithm, "timeout": timeout, "progress": progress}
-            )
-            with parsed.time_limit():
-                return certificates(
-                    self, as_operator(self, L, parameter), self._lift(a), check, parsed
-                )
+            with running({"algorithm": algorithm, "timeout": timeout, "progress": progress}):
+                problem = posed(self, a, check)
+                P = as_candidate(L, problem, parameter, self.base_ring())
+                return [
+                    as_row(self.ambient(), g) for g in certificates(P, problem, algorithm is None)
+                ]
 
         def plot_staircase(
-            self: Any,
-            a: Any = None,
+            self: Parent,
+            a: WeylInput | None = None,
             rho: int = 1,
-            axes: Any = None,
+            axes: Sequence[Variable] | None = None,
             component: int = 0,
-            **options: Any,
-        ) -> Any:
+            *,
+            progress: bool | None = None,
+            timeout: float | None = None,
+            **options: object,
+        ) -> Graphics:
             r"""
             Plot the staircase of the Gröbner basis of `S`, with the :meth:`confinement` of ``a``.
 
@@ -303,18 +365,15 @@ class DModules(Category_over_base_ring):
                 sage: M.plot_staircase()
                 Graphics object consisting of 5 graphics primitives
             """
-            found = _confinement(self, a, rho)
+            found = _confinement(self, a, rho, progress, timeout)
             return staircase_plot(self.base_ring(), found, axes, component, options)
 
-        def _test_actions(self: Any, **options: Any) -> None:
+        def _test_actions(self: Parent, **options: object) -> None:
             """Check that the actions preserve the relations and commute."""
-            tester = self._tester(**options)
-            try:
-                self._require_compatible(True)
-            except ValueError as complaint:
-                tester.fail(str(complaint))
+            if complaint := incompatibility(self._problem_(), exact=True):
+                self._tester(**options).fail(complaint)
 
-        def _test_reduced_form(self: Any, **options: Any) -> None:
+        def _test_reduced_form(self: Parent, **options: object) -> None:
             """Check that the reduction is a linear projection that sends derivatives to zero."""
             tester = self._tester(**options)
             W, reduce = self.base_ring(), self.reduced_form
@@ -325,46 +384,30 @@ class DModules(Category_over_base_ring):
             for d in W.gens()[W.ngens() // 2 :]:
                 tester.assertFalse(reduce(d * b))
 
-        def _test_confinement(self: Any, **options: Any) -> None:
+        def _test_confinement(self: Parent, **options: object) -> None:
             """Check that the confinement of a holonomic module is closed under its actions."""
-            tester = self._tester(**options)
-            if not has_finiteness(self._space) or not self.relations().is_holonomic():
+            tester, problem = self._tester(**options), self._problem_()
+            if not has_finiteness(problem.space) or not self.relations().is_holonomic():
                 return
             eta, B = self.confinement()
-            images = [L.linear(self._lift(m)) for L in self._actions for m in B]
-            for a in [None, *map(self._vector, images)]:
+            images = [L.linear(as_terms(self, m)) for L in problem.actions for m in B]
+            for a in [None, *(as_row(self.ambient(), image) for image in images)]:
                 tester.assertLessEqual(set(self.reduced_form(a, eta).monomials()), set(B))
 
 
 BUILDERS["category of D-modules"] = DModules
 
 
-def _time_limit(timeout: Any, progress: bool | None) -> AbstractContextManager[None]:
-    return Options.parse({"timeout": timeout, "progress": progress}).time_limit()
-
-
-def _margin(rho: Any) -> int | None:
-    if rho is None:
-        return None
-    rho = checked_integer("rho", rho)
-    if rho < 0:
-        raise ValueError(f"rho must not be negative, and it is {rho}")
-    return rho
-
-
-def _options(algorithm: str | None, rho: Any, options: dict[str, Any]) -> Options:
-    if rho is not None and algorithm == "modular":
-        raise ValueError("rho is the margin of the direct algorithm, not of the modular one")
-    default = None if rho is None else "direct"
-    return Options.parse({**options, "algorithm": default if algorithm is None else algorithm})
-
-
-def _echelon(M: Any, eta: Any) -> Echelon:
-    echelon = Echelon(M._reducer())
-    echelon.extend(as_monomial(M.ambient(), M._vector(M._lift(eta))))
+def _echelon(M: Parent, eta: WeylInput) -> Echelon:
+    echelon = Echelon(reduction_of(M._problem_()))
+    echelon.extend(as_monomial(M.ambient(), as_row(M.ambient(), as_terms(M, eta))))
     return echelon
 
 
-def _confinement(M: Any, a: Any, rho: Any) -> Any:
-    f, rho = M._lift(a), _margin(rho)
-    return Confiner(M._reducer(), [f], M._actions).confinement(1 if rho is None else rho)
+def _confinement(
+    M: Parent, a: WeylInput | None, rho: int, progress: bool | None, timeout: float | None
+) -> Confinement:
+    with running({"rho": rho, "timeout": timeout, "progress": progress}) as options:
+        f, problem = as_terms(M, a), M._problem_()
+        confiner = Confiner(reduction_of(problem), [f], problem.actions)
+        return confiner.confinement(1 if options.rho is None else options.rho)

@@ -3,28 +3,39 @@
 from __future__ import annotations
 
 from math import perm
-from typing import Any
+from typing import Callable
 
-from .._options import Options
-from ..groebner.space import accumulate
-from ..kernels.interrupt import check as check_interrupt
-from ..operators import Operator
-from ..weyl.product import Terms, add_multiple
-from .actions import left_multiple
-from .candidates import actions_of, applied, require_same_field
+from ..kernels import check
+from ..modular import Problem
+from ..operators import FlatOperator, images, indeterminates, substitute
+from ..weyl import Terms, accumulate, add_multiple, left_multiple
+from .candidates import acted_on_by, require_same_field
+from .checks import require_hypotheses
 from .confinement import Confiner
+from .reduction import reduction_of
 
 
-def certificates(M: Any, P: Operator, f: Terms, check: bool | None, options: Options) -> list[Any]:
+def _applied(P: FlatOperator, problem: Problem, tidy: Callable[[Terms], Terms]) -> Terms:
+    """P*f, where each derivative or shift of the element f goes through ``tidy``."""
+    field = problem.space.field
+    names = indeterminates(field)
+    scale = ~substitute(P.denominator, names, field)
+    total: Terms = {}
+    for m, a in images(tidy(problem.element), P.orders(), lambda a, i: tidy(problem.actions[i](a))):
+        add_multiple(total, scale * substitute(P.terms[m], names, field), a)
+    return total
+
+
+def certificates(P: FlatOperator, problem: Problem, any_order: bool) -> list[Terms]:
     """Certificates in W^r, verified; a ``ValueError`` if the reductions do not reach zero."""
-    actions = actions_of(M, P)
-    require_same_field(P, M._space.field)
-    M._require_hypotheses(check, exact=True)
-    reduction = M._reducer(any_order=options.algorithm is None)
-    confiner = Confiner(reduction, [f], actions)
-    if applied(P, actions, f, confiner.settled().echelon.reduced_form):
+    problem = acted_on_by(P, problem)
+    require_same_field(P, problem.space.field)
+    require_hypotheses(problem, exact=True, strict=False)
+    reduction = reduction_of(problem, any_order)
+    confiner = Confiner(reduction, [problem.element], problem.actions)
+    if _applied(P, problem, confiner.settled().echelon.reduced_form):
         raise ValueError("the operator is not a telescoper of this element: it has no certificates")
-    target = applied(P, actions, f, reduction.left_remainder)
+    target = _applied(P, problem, reduction.left_remainder)
     # Unlike the steps towards it, P*f is not confined: it may need a larger eta.
     echelon = confiner.vanishing(target)
     rest = dict(target)
@@ -39,7 +50,7 @@ def certificates(M: Any, P: Operator, f: Terms, check: bool | None, options: Opt
         add_multiple(error, -1, left_multiple(d_i, g_i))
     if reduction.left_remainder(error):
         raise ArithmeticError("the certificates failed their check; please report this input")
-    return list(map(M._vector, g))
+    return g
 
 
 def antiderivatives(a: Terms, n: int) -> list[Terms]:
@@ -49,7 +60,7 @@ def antiderivatives(a: Terms, n: int) -> list[Terms]:
         part: Terms = {}
         rest: Terms = {}
         for (k, e), c in a.items():
-            check_interrupt()
+            check()
             power, order = e[i], e[n + i]
             # x^p d^q = sum_j (-1)^j p!/(p-j)! d x^(p-j) d^(q-1-j), over j < q, and the term j = q.
             for j in range(min(power, order) + 1):

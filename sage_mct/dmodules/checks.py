@@ -4,19 +4,48 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import combinations
 from typing import Callable
 
-from ..groebner.basis import leading_monomials, reduced_basis
-from ..groebner.division import first_divisor, remainder
-from ..groebner.space import Divisor, TermSpace, accumulate
-from ..groebner.staircase import dimension
-from ..weyl.product import Terms, add_multiple
-from .actions import Action, entries, left_multiple
+from ..groebner import (
+    Divisor,
+    TermSpace,
+    dimension,
+    first_divisor,
+    leading_monomials,
+    reduced_basis,
+    remainder,
+)
+from ..modular import Problem
+from ..weyl import Action, Terms, accumulate, add_multiple, entries, left_multiple
 from .specialisation import random_point
 
 
-def require_holonomic(space: TermSpace, relations: Sequence[Terms]) -> None:
+def require_hypotheses(problem: Problem, exact: bool, strict: bool = True) -> bool:
+    """Raise unless the hypotheses hold. Return whether all that a proof relies on is verified.
+
+    Only ``exact`` verifies it, and then even what the user said to assume. Unless ``strict``, a
+    false assumption is no error.
+    """
+    if exact and not all(premise.holds for premise in problem.premises):
+        raise ArithmeticError(
+            "a Gröbner basis behind this module failed its proof; please report this input"
+        )
+    if problem.hypotheses == "checked":
+        problem.remembered(
+            "holonomic", partial(_require_holonomic, problem.space, problem.relations)
+        )
+    if problem.hypotheses == "checked" or (problem.hypotheses == "assumed" and exact):
+        key = ("compatible", exact, *(L.name for L in problem.actions))
+        if complaint := problem.remembered(key, partial(incompatibility, problem, exact)):
+            if strict or problem.hypotheses == "checked":
+                raise ValueError(complaint)
+            return False
+    return exact
+
+
+def _require_holonomic(space: TermSpace, relations: Sequence[Terms]) -> None:
     """Raise unless W^r/S is holonomic. Only termination depends on it, so a point is enough."""
     graded = TermSpace.graded(space.field, space.n, space.rank)
     found = dimension(leading_monomials(graded, list(relations), False), space.n, space.rank)
@@ -27,25 +56,12 @@ def require_holonomic(space: TermSpace, relations: Sequence[Terms]) -> None:
         )
 
 
-def completed_relations(space: TermSpace, relations: Sequence[Terms]) -> list[Terms]:
-    """A Gröbner basis, for a reduction that does not close with the generators.
-
-    If the module is not holonomic, that is the likely cause, even where the check was skipped.
-    """
-    graded = TermSpace.graded(space.field, space.n, space.rank)
-    G = reduced_basis(graded, list(relations))
-    if dimension([graded.lead(g) for g in G], space.n, space.rank) > space.n:
-        raise ValueError("the module is not holonomic, and its confinement does not close")
-    return G
-
-
-def require_compatible(
-    space: TermSpace, relations: Sequence[Terms], actions: Sequence[Action], exact: bool
-) -> None:
-    """Raise unless the actions preserve S and commute modulo S.
+def incompatibility(problem: Problem, exact: bool) -> str | None:
+    """What is wrong, unless the actions preserve S and commute modulo S.
 
     Unless ``exact``, a module over the rationals is tested at a random point modulo a prime.
     """
+    space, relations, actions = problem.space, problem.relations, problem.actions
     while True:
         field, at = (not exact and random_point(space.field)) or (space.field, dict)
         try:
@@ -65,7 +81,8 @@ def require_compatible(
     # The generators alone often settle it, with no Gröbner basis.
     residues = undivided(generators)
     if residues and (failures := undivided(reduced_basis(space, generators, proof=exact))):
-        raise ValueError(failures[0][1])
+        return failures[0][1]
+    return None
 
 
 def _residues(

@@ -6,13 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import comb, isqrt
 
-from .._limits import limits
-from ..groebner.space import TermSpace, shifted
-from ..groebner.staircase import dimension
-from ..kernels.interrupt import check
-from ..weyl.product import Monomial, Terms
-from .actions import Action
-from .reduction import Echelon, Reduction, right_remainder
+from ..groebner import TermSpace, dimension, shifted
+from ..kernels import check
+from ..runtime import limits
+from ..weyl import Action, Monomial, Terms
+from .reduction import Echelon, Reduction, modulo_derivatives
 
 # The search for a late relation stops at the degree that has this many monomials below it.
 _RESONANCE_MONOMIALS = 500
@@ -175,7 +173,7 @@ def _resonance(reduction: Reduction) -> int:
             for k in range(reach):
                 check()
                 power = tuple(k * (i == j) for j in range(2 * n))
-                if not right_remainder({shifted(m, power): c for m, c in top.items()}, n):
+                if not modulo_derivatives({shifted(m, power): c for m, c in top.items()}, n):
                     roots.append(k)
             if 0 < len(roots) < reach:
                 last = max(last, roots[-1] + sum(g.lead[1]))

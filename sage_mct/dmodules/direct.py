@@ -7,36 +7,30 @@ from typing import Any
 
 from sage.all import VectorSpace, matrix
 
-from ..operators import FirstOrderSystem
-from ..weyl.product import Terms
-from ..weyl.towers import moved
-from .actions import Action
+from ..modular import Problem
+from ..operators import FlatSystem, Fractions, moved
+from ..weyl import Terms
 from .confinement import Confiner
 from .reduction import Reduction
 
 
-def first_order_system(
-    reduction: Reduction, f: Terms, actions: Sequence[Action], rho: int | None
-) -> Any:
+def exact_system(
+    problem: Problem, reduction: Reduction, rho: int | None, proved: bool
+) -> FlatSystem:
     """The first half of Algorithm 4: g_0 = [f]_eta and the [L(m)]_eta, on a confinement B.
 
-    The system's ``telescoper`` is the second half. It finds the first relation between the g_i,
-    which it gets from the stored images as in section 5.2.
+    Elimination is the second half. It finds the first relation between the g_i, which it gets from
+    the stored images as in section 5.2.
     """
-    field = reduction.space.field
-    found = Confiner(reduction, [f], actions).settled(rho)
-    size = len(found.B)
+    field, domain = reduction.space.field, problem.domain
+    found = Confiner(reduction, [problem.element], problem.actions).settled(rho)
 
-    def coordinates(a: Terms) -> list[Any]:
-        return [a.get(m, field.zero()) for m in found.B]
+    def on_B(vectors: Iterable[Terms]) -> Fractions:
+        return Fractions(*domain.clear(a.get(m, field.zero()) for a in vectors for m in found.B))
 
-    matrices = {
-        L.parameter: matrix(field, size, size, [coordinates(images[m]) for m in found.B])
-        for L, images in zip(actions, found.images)
-    }
-    shifts = tuple(L.parameter for L in actions if L.is_shift)
+    matrices = [on_B(images[m] for m in found.B) for images in found.images]
     labels = [(k, e[: reduction.space.n]) for k, e in found.B]
-    return FirstOrderSystem(labels, matrices, coordinates(found.reduced[0]), shifts, proved=True)
+    return FlatSystem(labels, domain, matrices, on_B(found.reduced), proved, field)
 
 
 def integral_relations(
@@ -48,10 +42,10 @@ def integral_relations(
     if not found.B:
         return space
     rows = [[a.get(m, flat.zero()) for m in found.B] for a in found.reduced]
-    basis = [moved_list(v, field) for v in matrix(flat, rows).left_kernel().basis()]
+    basis = [_moved_list(v, field) for v in matrix(flat, rows).left_kernel().basis()]
     return space.subspace(basis, already_echelonized=True)
 
 
-def moved_list(values: Iterable[Any], field: Any) -> list[Any]:
+def _moved_list(values: Iterable[Any], field: Any) -> list[Any]:
     """The values in ``field``, which has the same indeterminates as theirs."""
     return list(moved(dict(enumerate(values)), field).values())

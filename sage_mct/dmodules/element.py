@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NoReturn
 
 from sage.all import latex
 from sage.structure.element import ModuleElement, parent
 from sage.structure.richcmp import op_EQ, op_NE
 
-from ..weyl.pickling import reduction
+from ..weyl import stored_as
+from .conversion import as_row, as_terms
 
 
 class DModuleElement(ModuleElement):
@@ -73,12 +74,14 @@ class DModuleElement(ModuleElement):
 
     def _acted(self, parameter: Any, is_shift: bool) -> DModuleElement:
         module = self.parent()
-        actions = [L for L in module._chosen_actions(parameter) if L.is_shift == is_shift]
+        actions = [
+            L for L in module._problem_().acting(parameter).actions if L.is_shift == is_shift
+        ]
         if len(actions) != 1:
             raise ValueError(
                 f"name one parameter that has a {'shift' if is_shift else 'derivation'}"
             )
-        return self._new(module._vector(actions[0](module._lift(self))))
+        return self._new(as_row(module.ambient(), actions[0](as_terms(module, self))))
 
     def _normal_form(self) -> Any:
         return self.parent().relations().reduce(self._representative)
@@ -95,7 +98,13 @@ class DModuleElement(ModuleElement):
         return hash(self._normal_form())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return reduction("class", self.parent(), self._representative)
+        return stored_as("class", self.parent(), self._representative)
+
+    def subs(self, *_: object, **__: object) -> NoReturn:
+        """Refuse: a value for a constant gives another module. Substitute in the :meth:`lift`."""
+        raise TypeError("a value for a constant changes the module: substitute in lift() instead")
+
+    substitute = subs
 
     def _repr_(self) -> str:
         return f"[{self._representative}]"
@@ -115,7 +124,7 @@ class DModuleElement(ModuleElement):
     def _acted_upon_(self, actor: Any, self_on_left: bool) -> DModuleElement | None:
         W = self.parent().base_ring()
         # Only constants act on the right: S is a left module.
-        if not (W._field if self_on_left else W).has_coerce_map_from(parent(actor)):
+        if not (W._field_ if self_on_left else W).has_coerce_map_from(parent(actor)):
             return None
         return self._new(W(actor) * self._representative)
 

@@ -2,31 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from sage.all import FunctionFields, cached_method, latex
-from sage.structure.element import Vector
+from sage.structure.element import Expression
 from sage.structure.parent import Parent
 
-from .. import modular
-from ..groebner.basis import reduced_basis
-from ..groebner.space import TermSpace
-from ..weyl import FreeWeylModule, WeylAlgebra, WeylVector
-from ..weyl.free_module import as_list
-from ..weyl.pickling import BUILDERS, reduction
-from ..weyl.product import Terms
-from ..weyl.towers import flattened, indeterminates, moved
-from .actions import Action, parameter_name, read_actions
+from ..aliases import Scalar, Variable
+from ..groebner import Premise, Submodule, TermSpace, resting_on
+from ..modular import Filtration, Problem
+from ..operators import Meaning, flattened, indeterminates
+from ..weyl import (
+    BUILDERS,
+    Action,
+    Ambient,
+    FreeWeylModule,
+    Terms,
+    WeylAlgebra,
+    WeylInput,
+    WeylRow,
+    WeylVector,
+    algebra_of,
+    as_list,
+    parameter_name,
+    rank_of,
+    stored_as,
+)
 from .category import DModules
-from .checks import completed_relations, require_compatible, require_holonomic
+from .conversion import ROWS, as_row, as_terms, problem_of
 from .element import DModuleElement
-from .reduction import Reduction, has_finiteness
-from .specialisation import field_modulo, terms_modulo
-
-_ROWS = (list, tuple, WeylVector, Vector)
 
 
 class DModule(Parent):
@@ -46,7 +53,7 @@ class DModule(Parent):
       base field and row `i` of the matrix `\Lambda` is `\partial_t \cdot e_i`
     - ``shift`` -- a dictionary ``{n: Lambda}``, meaning `S_n \cdot a = a(n+1)\Lambda`
     - ``check`` -- whether the integration methods first check that the module is holonomic,
-      and that the actions preserve `S` and commute
+      and that the actions preserve `S` and commute; a proof verifies the actions in any case
 
     Generators of the field that have no action are constants.
 
@@ -75,11 +82,11 @@ class DModule(Parent):
 
     def __init__(
         self,
-        W: Any,
-        relations: Any,
+        W: WeylAlgebra,
+        relations: Submodule | Iterable[WeylInput],
         rank: int = 1,
-        derivation: Any = None,
-        shift: Any = None,
+        derivation: Mapping[Variable, WeylInput] | None = None,
+        shift: Mapping[Variable, WeylInput] | None = None,
         check: bool = True,
     ) -> None:
         if not isinstance(W, WeylAlgebra):
@@ -90,82 +97,68 @@ class DModule(Parent):
             # A rational function field wraps a field of fractions, in which all the work is done.
             W = W.change_ring(W.base_ring().field())
         self._submodule = _submodule(W, relations, rank)
-        self._ambient = self._submodule.ambient()
-        # All Terms in this layer are over this field; _lift and _vector cross the border.
-        field = flattened(W.base_ring())
-        self._space = replace(TermSpace.of(self._ambient), field=field)
-        self._relations = [moved(g._terms(), field) for g in self._submodule.gens() if g]
-        self._actions = read_actions(self._ambient, field, derivation, shift)
-        self._check = bool(check)
-        self._filtration: Any = None
-        self._element = {(0, (0,) * W.ngens()): field.one()}
+        self._actions = _read_actions(self._submodule.ambient(), derivation, shift)
+        self._integrand: WeylRow | None = None
+        #: The fields of the problem that the category cannot know.
+        self._knowledge: dict[str, Any] = {"hypotheses": "checked" if check else "assumed"}
         Parent.__init__(self, base=W, category=DModules(W))
 
-    @classmethod
-    def _trusted(
-        cls,
-        W: Any,
-        relations: Any,
-        rank: int,
-        derivation: Any,
-        shift: Any = None,
-        filtration: Any = None,
-        element: Any = None,
-    ) -> DModule:
-        """A module that a theorem makes holonomic and stable; ``element`` is the default one."""
-        module = cls(W, relations, rank, derivation, shift, check=False)
-        module._filtration = filtration
-        module._element = module._lift(element)
-        return module
+    @cached_method
+    def _problem_(self) -> Problem:
+        return replace(problem_of(self), **self._knowledge)
 
-    def _data(self) -> tuple[Any, ...]:
-        """Plain data that determine the module, for :func:`_from_data`."""
-        actions = [(L.name, L.is_shift, L.rows) for L in self._actions]
-        return self._ambient, self._relations, actions, self._element, self._check, self._filtration
+    def _data(self) -> tuple[object, ...]:
+        """Plain data that determine the module."""
+        problem = self._problem_()
+        actions = [(L.name, L.is_shift, L.rows) for L in problem.actions]
+        return self.ambient(), problem.relations, actions, problem.element
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return reduction("D-module", *self._data())
+    def __reduce__(self) -> tuple[object, ...]:
+        problem = self._problem_()
+        data = (*self._data(), problem.hypotheses == "checked", problem.filtration)
+        if not problem.meanings and not problem.premises:
+            return stored_as("D-module", *data)
+        values = {meaning.name: meaning.value for meaning in problem.meanings}
+        return stored_as(
+            "D-module", *data, values, [p.stored() for p in problem.premises], version=2
+        )
 
     def __eq__(self, other: object) -> bool:
-        return self is other or (
-            isinstance(other, DModule) and self._data()[:4] == other._data()[:4]
-        )
+        return self is other or (isinstance(other, DModule) and self._data() == other._data())
 
     def __ne__(self, other: object) -> bool:
         return not self == other
 
     def __hash__(self) -> int:
-        return hash((self._ambient, *map(len, self._relations)))
+        return hash((self.ambient(), *map(len, self._problem_().relations)))
 
     def _repr_(self) -> str:
-        count = len(self._relations)
-        parts = [f"{count} relation{'s' * (count != 1)}", *map(str, self._actions)]
+        count = len(self._problem_().relations)
+        parts = [f"{count} relation{'s' * (count != 1)}", *map(str, self._problem_().actions)]
         return f"D-module of rank {self.rank()} with {' and '.join(parts)} over {self.base_ring()}"
 
     def _latex_(self) -> str:
         relations = ", ".join(str(latex(g)) for g in self._submodule.gens())
-        return rf"{latex(self._ambient)} \big/ \left({relations}\right)"
+        return rf"{latex(self.ambient())} \big/ \left({relations}\right)"
 
     def _element_constructor_(self, value: Any) -> DModuleElement:
-        return self.element_class(self, self._vector(self._lift(value)))
+        return self.element_class(self, as_row(self.ambient(), as_terms(self, value)))
 
     def _coerce_map_from_(self, source: Any) -> bool:
         return isinstance(source, DModule) and source == self
 
     def _an_element_(self) -> DModuleElement:
-        return self(self._ambient.an_element())
+        return self(self.ambient().an_element())
 
-    def ambient(self) -> Any:
-        """Return the free module `W^r`, which is `W` itself in rank 1."""
-        return self._ambient
+    ambient = DModules.ParentMethods.ambient
 
-    def relations(self) -> Any:
+    def relations(self) -> Submodule:
         """Return the left ideal or submodule `S`."""
         return self._submodule
 
     def rank(self) -> int:
         """Return the number `r` of generators, which is not the holonomic rank."""
-        return self._space.rank
+        return rank_of(self.ambient())
 
     ngens = rank
 
@@ -177,101 +170,26 @@ class DModule(Parent):
         """Return the ``i``-th of the :meth:`gens`."""
         return self.gens()[i]
 
-    def parameters(self) -> tuple[Any, ...]:
+    def actions(self) -> dict[Scalar, tuple[str, tuple[WeylRow, ...]]]:
+        r"""
+        Return, for each parameter, the kind of its action and the rows of its matrix.
+
+        EXAMPLES::
+
+            sage: from sage_mct import DModule, WeylAlgebra
+            sage: W = WeylAlgebra(Frac(QQ["t"]), "x")
+            sage: DModule(W, ["dx + x^2 - t"], derivation={"t": "x"}).actions()
+            {t: ('derivation', (x,))}
+        """
+        return dict(self._actions)
+
+    def integrand(self) -> DModuleElement:
+        """Return `e_1`, or the integrand of a module that the package built from one."""
+        return self(1 if self._integrand is None else self._integrand)
+
+    def parameters(self) -> tuple[Scalar, ...]:
         """Return the generators of the base field that have a derivation or a shift."""
-        generators = indeterminates(self._ambient._field)
-        return tuple(generators[L.name] for L in self._actions)
-
-    def _lift(self, a: Any) -> Terms:
-        """A representative of what a user gave. A lone operator w stands for w*e_1."""
-        if a is None:
-            return self._element
-        if isinstance(a, DModuleElement):
-            if a.parent() != self:
-                raise TypeError(f"{a} is an element of another module")
-            a = a.lift()
-        W = self.base_ring()
-        source = W.free_module(self.rank()) if isinstance(a, _ROWS) else W
-        return moved(source(a)._terms(), self._space.field)
-
-    def _vector(self, terms: Terms) -> Any:
-        """The element of W^r with these terms."""
-        return self._ambient._from_terms(moved(terms, self._ambient._field))
-
-    def _chosen_actions(self, parameter: Any) -> tuple[Action, ...]:
-        """The action of ``parameter``, or all of them for ``None``; there is at least one."""
-        name = None if parameter is None else parameter_name(self._space.field, parameter)
-        chosen = tuple(L for L in self._actions if name in (None, L.name))
-        if not chosen:
-            raise ValueError(
-                f"the module has no derivation or shift{f' in {name}' if name else ''}; "
-                "give one with derivation={t: ...} or shift={n: ...}"
-            )
-        return chosen
-
-    def _require_hypotheses(self, check: bool | None, exact: bool) -> None:
-        if self._check if check is None else check:
-            self._require_holonomic()
-            self._require_compatible(exact)
-
-    @cached_method
-    def _require_holonomic(self) -> None:
-        require_holonomic(self._space, self._relations)
-
-    @cached_method
-    def _require_compatible(self, exact: bool) -> None:
-        require_compatible(self._space, self._relations, self._actions, exact)
-
-    @cached_method
-    def _reducer_in(self, space: TermSpace) -> Reduction:
-        return Reduction(space, reduced_basis(space, self._relations, proof=True))
-
-    def _reducer(self, any_order: bool = False) -> Reduction:
-        """The reductions for the module's order, which must suit Algorithm 2 unless any will do."""
-        space = self._space
-        if has_finiteness(space):
-            return self._reducer_in(space)
-        if any_order:
-            return self._reducer_in(TermSpace.graded(space.field, space.n, space.rank))
-        order = self.base_ring().term_order()
-        name = ",".join(f"{block.name()}({len(block)})" for block in order.blocks())
-        if self.rank() > 1 and self._ambient._position_first():
-            name = "pot (position over term)"
-        raise ValueError(
-            f"the order {name} breaks the finiteness hypothesis: infinitely many x^a*m lie below "
-            "one monomial; use term over position, and an order that first compares a degree in "
-            "which every variable counts, such as degrevlex"
-        )
-
-    def _presentation(self, actions: Sequence[Action] | None = None) -> Any:
-        """The module as the modular engine reads it, with some of its actions or all."""
-        space = self._space
-        actions = self._actions if actions is None else actions
-        return modular.Presentation(
-            space.field,
-            space.n,
-            space.rank,
-            self._relations,
-            {L.parameter: list(L.rows) for L in actions},
-            shifts=tuple(L.parameter for L in actions if L.is_shift),
-            filtration=self._filtration,
-            complete=partial(completed_relations, space, self._relations),
-        )
-
-    def _modulo(self, p: int, element: Terms, actions: Sequence[Action]) -> DModule:
-        """The module modulo ``p``, with this default element and only these actions."""
-        field = field_modulo(self._space.field, p)
-        ambient = self.base_ring().change_ring(field)
-        if isinstance(self._ambient, FreeWeylModule):
-            ambient = ambient.free_module(self.rank(), self._ambient._order)
-        return _from_data(
-            ambient,
-            [terms_modulo(g, field) for g in self._relations],
-            [(L.name, L.is_shift, [terms_modulo(row, field) for row in L.rows]) for L in actions],
-            terms_modulo(element, field),
-            False,
-            self._filtration,
-        )
+        return tuple(self._actions)
 
 
 def _submodule(W: Any, relations: Any, rank: int) -> Any:
@@ -286,32 +204,76 @@ def _submodule(W: Any, relations: Any, rank: int) -> Any:
         ):
             return relations
         if isinstance(source, FreeWeylModule):
-            return W.free_module(source.rank(), source._order).submodule(relations.gens())
+            return W.free_module(source.rank(), source._order_).submodule(relations.gens())
     given = as_list(relations)
     if rank == 1:
-        return W.ideal([free(g)[0] if isinstance(g, _ROWS) else g for g in given])
+        return W.ideal([free(g)[0] if isinstance(g, ROWS) else g for g in given])
     if given and isinstance(given[0], WeylVector):
-        free = W.free_module(rank, given[0].parent()._order)
+        free = W.free_module(rank, given[0].parent()._order_)
     return free.submodule(given)
 
 
+def _read_actions(
+    ambient: Ambient, *given: Mapping[Variable, WeylInput] | None
+) -> dict[Scalar, tuple[str, tuple[WeylRow, ...]]]:
+    """The derivations and the shifts that a user gave, in the order of the field's generators."""
+    free, field, actions = algebra_of(ambient) ** rank_of(ambient), ambient._field_, {}
+    for kind, matrices in zip(("derivation", "shift"), given):
+        if matrices is not None and not isinstance(matrices, Mapping):
+            raise TypeError(f"{kind} must be a dictionary {{parameter: matrix}}, not {matrices!r}")
+        for t, value in (matrices or {}).items():
+            name, rank = parameter_name(field, t), free.rank()
+            if name in actions:
+                raise ValueError(f"the parameter {name} is given two actions")
+            rows = [as_list(row) for row in as_list(value)]
+            if len(rows) != rank or any(len(row) != rank for row in rows):
+                raise ValueError(
+                    f"the matrix of the {kind} has the wrong size: it must be {rank} by {rank}, as "
+                    f"the rank is {rank}, but its rows have lengths {[len(row) for row in rows]}"
+                )
+            actions[name] = kind, tuple(as_row(ambient, free(row)._terms_()) for row in rows)
+    return {t: actions[name] for name, t in indeterminates(field).items() if name in actions}
+
+
+def module_of(problem: Problem, ambient: Ambient) -> DModule:
+    """The module of a problem, with its element for the integrand. W^r is ``ambient``."""
+    row = partial(as_row, ambient)
+    relations = [resting_on(row(g), problem.premises) for g in problem.relations]
+    S = (ambient.submodule if isinstance(ambient, FreeWeylModule) else ambient.ideal)(relations)
+    derivation, shift = (
+        {L.name: list(map(row, L.rows)) for L in problem.actions if L.is_shift == is_shift}
+        for is_shift in (False, True)
+    )
+    module = DModule(algebra_of(ambient), S, rank_of(ambient), derivation, shift)
+    module._integrand = row(problem.element)
+    kept = ("hypotheses", "premises", "meanings", "filtration")
+    module._knowledge = {name: getattr(problem, name) for name in kept}
+    return module
+
+
 def _from_data(
-    ambient: Any,
+    ambient: Ambient,
     relations: list[Terms],
-    actions: list[tuple[str, bool, Any]],
+    actions: list[tuple[str, bool, Sequence[Terms]]],
     element: Terms,
     check: bool,
-    filtration: Any,
+    filtration: Filtration | None,
+    values: Mapping[str, Expression] | None = None,
+    premises: Sequence[tuple[object, ...]] = (),
 ) -> DModule:
-    generators = [ambient._from_terms(moved(g, ambient._field)) for g in relations]
-    if isinstance(ambient, FreeWeylModule):
-        module = DModule(ambient.base_ring(), ambient.submodule(generators), check=check)
-    else:
-        module = DModule(ambient, generators, check=check)
-    field = module._space.field
-    module._actions = tuple(Action(field, t, kind, tuple(r)) for t, kind, r in actions)
-    module._element, module._filtration = element, filtration
-    return module
+    """The module of a pickle. Only the package's own modules have a filtration."""
+    field = flattened(ambient._field_)
+    problem = Problem(
+        replace(TermSpace.of(ambient), field=field),
+        relations,
+        tuple(Action(field, t, is_shift, tuple(rows)) for t, is_shift, rows in actions),
+        element,
+        "checked" if check else "known" if filtration else "assumed",
+        tuple(map(Premise.restored, premises)),
+        frozenset(Meaning(*pair) for pair in (values or {}).items()),
+        filtration,
+    )
+    return module_of(problem, ambient)
 
 
 BUILDERS["D-module"] = _from_data

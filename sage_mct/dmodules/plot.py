@@ -8,7 +8,7 @@ from typing import Any
 
 from sage.all import latex, line, point, polygon
 
-from ..weyl.product import Monomial
+from ..weyl import Monomial
 from .confinement import Confinement
 
 

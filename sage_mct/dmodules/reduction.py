@@ -8,14 +8,15 @@ from math import perm, prod
 from operator import sub
 from typing import Any
 
-from .._limits import limits
-from ..groebner.division import first_divisor, remainder
-from ..groebner.space import Divisor, TermSpace, accumulate, divides
-from ..kernels.interrupt import check
-from ..weyl.product import Exponents, Monomial, Terms, add_multiple
+from ..aliases import Exponents
+from ..groebner import Divisor, TermSpace, divides, first_divisor, reduced_basis, remainder
+from ..kernels import check
+from ..modular import Problem
+from ..runtime import limits
+from ..weyl import Monomial, Terms, accumulate, add_multiple
 
 
-def right_remainder(a: Terms, n: int) -> Terms:
+def modulo_derivatives(a: Terms, n: int) -> Terms:
     """RRem(a, {d_i e_j}): modulo dW^r, x^a d^b is (-1)^|b| times the b-th derivative of x^a."""
     none = (0,) * n
 
@@ -59,7 +60,7 @@ class Reduction:
         """Algorithm 1: [a]. What it takes away in dW^r is added to ``derivatives``, if given."""
         n = self.space.n
         while any(any(m[1][n:]) or self._divisor(m) for m in a):
-            polynomial = right_remainder(a, n)
+            polynomial = modulo_derivatives(a, n)
             if derivatives is not None:
                 accumulate(derivatives, a.items())
                 accumulate(derivatives, ((m, -c) for m, c in polynomial.items()))
@@ -141,3 +142,27 @@ class Echelon:
                 for other, quotient in earlier.items():
                     add_multiple(quotients[other], -c, quotient)
         return s
+
+
+def reduction_in(problem: Problem, space: TermSpace) -> Reduction:
+    """The reductions for the order of ``space``, by an exact Gröbner basis."""
+    return problem.remembered(
+        space, lambda: Reduction(space, reduced_basis(space, list(problem.relations), proof=True))
+    )
+
+
+def reduction_of(problem: Problem, any_order: bool = False) -> Reduction:
+    return reduction_in(problem, suitable_order(problem.space, any_order))
+
+
+def suitable_order(space: TermSpace, any_order: bool = False) -> TermSpace:
+    """The module's order, which must suit Algorithm 2 unless any will do."""
+    if has_finiteness(space):
+        return space
+    if any_order:
+        return TermSpace.graded(space.field, space.n, space.rank)
+    raise ValueError(
+        f"the order {space.name} breaks the finiteness hypothesis: infinitely many x^a*m lie below "
+        "one monomial; use term over position, and an order that first compares a degree in "
+        "which every variable counts, such as degrevlex"
+    )

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any
+from ..aliases import Variable
+from ..groebner import Inversion, Submodule, TermSpace, TwistedBasis, premises_of
+from ..modular import Problem
+from ..weyl import Action, FreeWeylModule
+from .module import DModule, module_of
 
-from ..groebner.twisted import Inversion, TwistedBasis
-from ..weyl import FreeWeylModule
-from .module import DModule
 
-
-def scalar_extension(J: Any, t: Any) -> DModule:
+def extend_scalars(J: Submodule, t: Variable) -> DModule:
     """K(t) tensor W_{t,x}^s/J. Its generator number k*s + i is the class of d_t^k e_i."""
     inversion = Inversion(J.ambient(), t)
     W, t, s = inversion.W, inversion.t, inversion.free.rank()
-    G = inversion.basis(J._generator_terms())
+    G = inversion.basis(J._generator_terms_())
     ell = _least_index(G, inversion.free)
     relations = []
     for g in G.elements:
@@ -23,8 +23,14 @@ def scalar_extension(J: Any, t: Any) -> DModule:
     r = (ell + 1) * s
     one = (0,) * W.ngens()
     rows = [G.remainder({(j + s, one): W.base_ring().one()}) for j in range(r)]
-    as_vector = (W**r)._from_terms
-    return DModule(W, map(as_vector, relations), r, derivation={t: list(map(as_vector, rows))})
+    ambient, field = W**r if r > 1 else W, W.base_ring()
+    action, premises = (
+        Action(field, str(t), False, tuple(rows)),
+        (*premises_of(J.gens()), *G.premises),
+    )
+    element = {(0, one): field.one()}
+    problem = Problem(TermSpace.of(ambient), relations, (action,), element, "checked", premises)
+    return module_of(problem, ambient)
 
 
 def _least_index(G: TwistedBasis, free: FreeWeylModule) -> int:
@@ -36,7 +42,7 @@ def _least_index(G: TwistedBasis, free: FreeWeylModule) -> int:
     powers = {}
     for g in G.elements:
         k = G.index(g)
-        i, exponents = max(((j % s, e) for j, e in g if j // s == k), key=free._monomial_key)
+        i, exponents = max(((j % s, e) for j, e in g if j // s == k), key=free._monomial_key_)
         if not any(exponents):
             powers[i] = k
     if len(powers) < s:

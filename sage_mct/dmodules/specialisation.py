@@ -3,31 +3,30 @@
 from __future__ import annotations
 
 import random
-from itertools import count
+from dataclasses import replace
+from functools import partial
 from typing import Any, Callable
 
-from sage.all import GF, QQ
+from sage.all import QQ
 
-from ..groebner.space import accumulate
-from ..kernels.primes import is_prime
-from ..weyl.product import Terms
-from ..weyl.towers import ground, indeterminates, substitute
-
-
-def _prime_field(p: int) -> Any:
-    # Given a bare order, GF factors it with PARI, which only the main thread may call.
-    return GF((p, 1))
+from ..aliases import Field
+from ..lifting import random_primes
+from ..modular import Problem
+from ..operators import ground, indeterminates, prime_field, substitute
+from ..weyl import Terms, accumulate
 
 
-def field_modulo(field: Any, p: int) -> Any:
-    """The flat field of fractions ``field``, with GF(p) in place of the rationals."""
-    if ground(field) is not QQ:
-        raise ValueError(f"prime={p} needs a module over the rationals, not over {ground(field)}")
-    return field.ring().change_ring(_prime_field(p)).fraction_field()
+def problem_modulo(problem: Problem, p: int) -> Problem:
+    """The image of a problem over the rationals, whose hypotheses must have been settled."""
+    numbers = ground(problem.space.field)
+    if numbers is not QQ:
+        raise ValueError(f"prime={p} needs a module over the rationals, not over {numbers}")
+    field = problem.space.field.ring().change_ring(prime_field(p)).fraction_field()
+    image = problem.mapped(field, partial(_terms_modulo, field=field))
+    return replace(image, hypotheses="known", premises=())
 
 
-def terms_modulo(a: Terms, field: Any) -> Terms:
-    """``a`` over the :func:`field_modulo` of its own field."""
+def _terms_modulo(a: Terms, field: Field) -> Terms:
     images = indeterminates(field)
 
     def reduced(c: Any) -> Any:
@@ -50,8 +49,8 @@ def random_point(field: Any) -> tuple[Any, Callable[[Terms], Terms]] | None:
     if ground(field) is not QQ:
         return None
     rng = random.Random()
-    p = next(filter(is_prime, count(rng.randrange(2**29, 2**30))))
-    target = _prime_field(p)
+    p = next(random_primes(rng, 30))
+    target = prime_field(p)
     point = {name: target(rng.randrange(p)) for name in indeterminates(field)}
     return target, lambda a: accumulate(
         {}, ((m, substitute(c, point, target)) for m, c in a.items())

@@ -9,13 +9,10 @@ from typing import Any, Callable
 
 from sage.all import QQ, ZZ, PolynomialRing, SageObject
 
-from .. import modular
-from .._limits import limits
-from .._options import Options, checked_integer
-from ..kernels.interrupt import check
-from ..modular.jobs import Jobs
-from ..modular.series import derivatives_at_zero
-from ..modular.system import compute_system
+from ..dmodules import deliver, eliminate, solve, system
+from ..kernels import check
+from ..modular import LARGE_PRIME, Filtration, derivatives_at_zero
+from ..runtime import Jobs, checked_integer, limits, running
 from .scalar_product import ScalarProduct
 
 _LOOPS = {None: "no loops", 2: "loops of degree 2", 1: "loops of degree 1"}
@@ -114,7 +111,7 @@ class RegularGraphs(SageObject):
             sign = 1 if self._multiedges or i % 2 else -1
             f += ((p[i] ** 2 - p[2 * i]) / 2 + loops) * sign / i
             h.append(sum(p[j] * h[i - j] for j in range(1, i + 1)) / i)
-        weights = modular.Filtration.weighted(range(1, k + 1))
+        weights = Filtration.weighted(range(1, k + 1))
         return ScalarProduct(f, sum(h[j] for j in self._degrees), weights)
 
     def module(self) -> Any:
@@ -144,7 +141,8 @@ class RegularGraphs(SageObject):
             sage: RegularGraphs(6).ode(prime=2^31 - 1) == L.modulo(2^31 - 1)
             True
         """
-        return self._product.ode({"prime": prime, **options})
+        with running({"prime": prime, **options}) as parsed:
+            return deliver(solve(self._product.problem, parsed), parsed)
 
     def recurrence(self, **options: Any) -> Any:
         r"""
@@ -157,10 +155,10 @@ class RegularGraphs(SageObject):
             sage: G.recurrence().to_list(G.counts(14), 17) == G.counts(17)
             True
         """
-        algebra = options.pop("algebra", None)
-        with Options.parse(options).time_limit():
-            result = self.ode(**options).recurrence(exponential=True)
-        return result if algebra is None else result.to_ore_algebra(algebra)
+        with running(options) as parsed:
+            # Modulo a small prime the ODE may lose a factor that the recurrence needs.
+            inner = parsed if (parsed.prime or 0) > LARGE_PRIME else parsed.without_prime()
+            return deliver(solve(self._product.problem, inner).recurrence(True), parsed)
 
     def counts(self, n: int, **options: Any) -> list[Any]:
         r"""
@@ -175,28 +173,28 @@ class RegularGraphs(SageObject):
             sage: RegularGraphs(3).counts(11)
             [1, 0, 0, 0, 1, 0, 70, 0, 19355, 0, 11180820]
         """
-        count, parsed = _natural(n, "the number of counts"), Options.parse(options)
-        for name in ("algorithm", "prime", "algebra", "proof", "executor"):
-            if getattr(parsed, name):
+        count = _natural(n, "the number of counts")
+        for name in ("algorithm", "prime", "algebra", "proof", "executor", "rho"):
+            if options.get(name):
                 raise TypeError(f"counts does not take the option {name!r}")
         limits.require("entries", count**2 * self._degrees[-1] // 16, "the size of the counts")
-        if not count:
-            return []
-        with parsed.time_limit(), Jobs(parsed) as jobs:
+        with running(options) as parsed, Jobs(parsed) as jobs:
+            if not count:
+                return []
             product = self._product
-            system = compute_system(product.presentation, product.one, jobs)
-            monomials = [m for _, m in system.basis]
+            found = system(product.problem, parsed)
+            monomials = [m for _, m in found.basis]
 
             def first(count: int) -> list[Any]:
                 def terms(m: int) -> list[list[Any]]:
                     return product.taylor_coefficients(monomials, m)
 
                 bits = int(self._degrees[-1] * count * math.log2(count) / 2)
-                return list(map(ZZ, derivatives_at_zero(system, terms, count, bits, jobs)))
+                return list(map(ZZ, derivatives_at_zero(found, terms, count, bits, jobs)))
 
             if count < _MANY_COUNTS or len(monomials) > _SMALL_SYSTEM:
                 return first(count)
-            return _unrolled(self.ode(**options).recurrence(), first, count)
+            return _unrolled(eliminate(found, parsed).recurrence(), first, count)
 
 
 def _unrolled(recurrence: Any, first: Callable[[int], list[Any]], count: int) -> list[Any]:

@@ -10,16 +10,14 @@ from typing import Any
 from sage.all import ZZ, PolynomialRing, parent
 from sage.structure.element import get_coercion_model
 
-from .. import modular
-from .._limits import limits
-from .._options import Options
-from ..dmodules import DModule
-from ..kernels.interrupt import check
-from ..weyl import WeylAlgebra
-from ..weyl.product import Terms, add_multiple, multiply
-from ..weyl.towers import indeterminates, is_polynomial_ring, polynomial_terms
-
-Exponents = tuple[int, ...]
+from ..aliases import Exponents
+from ..dmodules import DModule, deliver, module_of, solve
+from ..groebner import TermSpace
+from ..kernels import check
+from ..modular import Filtration, Problem
+from ..operators import indeterminates, is_polynomial_ring, terms_of
+from ..runtime import limits, running
+from ..weyl import Action, Terms, WeylAlgebra, add_multiple, multiply
 
 
 class ScalarProduct:
@@ -29,7 +27,7 @@ class ScalarProduct:
     The integral of a monomial ``m`` is the scalar product of ``m exp(f)`` and ``exp(t g)``.
     """
 
-    def __init__(self, f: Any, g: Any, filtration: modular.Filtration | None = None) -> None:
+    def __init__(self, f: Any, g: Any, filtration: Filtration | None = None) -> None:
         self.f, self.g, self.filtration = f, g, filtration
         self.ring = f.parent()
         self.k = self.ring.ngens()
@@ -40,7 +38,7 @@ class ScalarProduct:
     def _u(self) -> list[dict[Exponents, Any]]:
         k, field, result = self.k, self.t.base_ring(), []
         for j, p in enumerate(self.ring.gens()):
-            u = {(*e, *[0] * k): field(c) for e, c in polynomial_terms(self.f.derivative(p))}
+            u = {(*e, *[0] * k): field(c) for e, c in terms_of(self.f.derivative(p)).items()}
             result.append({**u, tuple(int(i == k + j) for i in range(2 * k)): -field.one()})
         return result
 
@@ -60,7 +58,7 @@ class ScalarProduct:
     def _at_u(self, h: Any) -> dict[Exponents, Any]:
         """``h(u_1, 2 u_2, ...)``."""
         total: dict[Exponents, Any] = {}
-        for e, c in polynomial_terms(h):
+        for e, c in terms_of(h).items():
             limits.require("exponent", max(e), "an exponent in g")
             scale = c * prod((j + 1) ** a for j, a in enumerate(e))
             add_multiple(total, self.t.base_ring()(scale), self._power(e))
@@ -71,7 +69,7 @@ class ScalarProduct:
         return self._at_u(self.g)
 
     @cached_property
-    def presentation(self) -> modular.Presentation:
+    def problem(self) -> Problem:
         k, t, ring = self.k, self.t, self.t.parent()
         relations: list[Terms] = []
         for i, p in enumerate(self.ring.gens()):
@@ -80,34 +78,15 @@ class ScalarProduct:
             add_multiple(relation, ring.one(), {(0, tuple(int(j == i) for j in range(2 * k))): 1})
             relations.append(relation)
         action = {(0, e): ring(c) for e, c in self._action.items()}
-        field = ring.fraction_field()
-        return modular.Presentation(
-            field, k, 1, relations, {field(t): [action]}, (), self.filtration
-        )
-
-    @property
-    def one(self) -> Terms:
-        return {(0, (0,) * (2 * self.k)): self.t.parent().one()}
+        field, one = ring.fraction_field(), {(0, (0,) * (2 * k)): ring.one()}
+        space, derivation = TermSpace.graded(field, k, 1), Action(field, "t", False, (action,))
+        return Problem(space, relations, (derivation,), one, filtration=self.filtration)
 
     @cached_property
-    def module(self) -> Any:
-        field = self.presentation.field
-        W = WeylAlgebra(field, self.ring.variable_names())
-
-        def element(terms: Terms) -> Any:
-            return W._from_terms({key: field(c) for key, c in terms.items()})
-
-        derivation = {t: element(rows[0]) for t, rows in self.presentation.actions.items()}
-        relations = list(map(element, self.presentation.relations))
-        return DModule._trusted(W, relations, 1, derivation, filtration=self.filtration)
-
-    def ode(self, given: dict[str, Any]) -> Any:
-        options = Options.parse(given)
-        with options.time_limit():
-            small = 0 < self.ring.characteristic() < 2**24
-            if options.algorithm == "direct" or small or not modular.supports(self.ring):
-                return self.module.telescoper(**given)
-            return options.deliver(modular.telescoper(self.presentation, self.one, options))
+    def module(self) -> DModule:
+        field = self.problem.space.field
+        problem = self.problem.mapped(field, lambda a: {m: field(c) for m, c in a.items()})
+        return module_of(problem, WeylAlgebra(field, self.ring.variable_names()))
 
     def taylor_coefficients(self, monomials: Sequence[Exponents], count: int) -> list[list[Any]]:
         """The first coefficients of the monomials' integrals: values at 0 of ``m G(u)^n/n!``."""
@@ -175,4 +154,5 @@ def scalar_product_ode(f: Any, g: Any, **options: Any) -> Any:
     if "t" in indeterminates(ring):
         raise ValueError("f and g must not involve t, which is the variable of the ODE")
     limits.require("exponent", ring(f).degree(), "the degree of f")
-    return ScalarProduct(ring(f), ring(g)).ode(options)
+    with running(options) as parsed:
+        return deliver(solve(ScalarProduct(ring(f), ring(g)).problem, parsed), parsed)

@@ -6,7 +6,8 @@ import random
 from contextlib import suppress
 from dataclasses import replace
 
-from ..weyl.towers import flattened, indeterminates, moved
+from ..operators import flattened, indeterminates, moved
+from ..weyl import Monomial, Terms
 from .buchberger import buchberger
 from .compiled import is_word_field, prime_basis, prime_remainder
 from .division import first_divisor, remainder
@@ -14,7 +15,7 @@ from .f4 import f4
 from .f5 import f5
 from .multimodular import can_lift, multimodular_basis, probable_leads
 from .places import can_specialise
-from .space import Divisor, Monomial, Terms, TermSpace
+from .space import Divisor, TermSpace
 
 GENERIC = {"buchberger": buchberger, "f4": f4, "f5": f5}
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from ..weyl import Terms, accumulate
 from .division import interreduce, remainder
 from .pairs import Pairs, degree
-from .space import Terms, TermSpace, accumulate
+from .space import TermSpace
 
 
 def buchberger(space: TermSpace, generators: list[Terms]) -> list[Terms]:

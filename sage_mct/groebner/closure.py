@@ -8,7 +8,6 @@ done modulo a prime where possible, only tells when they have arrived.
 from __future__ import annotations
 
 import random
-import warnings
 from dataclasses import replace
 from itertools import count
 from math import prod
@@ -16,14 +15,17 @@ from typing import Any
 
 from sage.all import Zmod
 
-from ..kernels.interrupt import check, deadline
+from ..kernels import check, deadline
+from ..runtime import warn
+from ..weyl import Monomial, Terms, WeylAlgebra, accumulate
 from .basis import reduced_basis
-from .elimination import displaced, first_components
 from .localisation import saturation
 from .places import Places, can_specialise
+from .premises import Premise
+from .projection import displaced, first_components
 from .rank import derivations_first, holonomic_rank
 from .rational import Coefficients
-from .space import Monomial, Terms, TermSpace, accumulate, divides
+from .space import TermSpace, divides
 from .staircase import dimension
 
 #: The seconds spent, by default, on the way from a holonomic submodule to the closure.
@@ -53,13 +55,24 @@ def weyl_closure(W: Any, rank: int, generators: list[Terms], partial: bool | Non
                 climb.finish()
         except TimeoutError:
             check()  # The caller's own timeout is an error.
-            warnings.warn(
+            warn(
                 "this submodule is holonomic and inside the Weyl closure, but may be smaller; "
                 "partial=False goes on to the closure, and partial=True does not try",
                 RuntimeWarning,
-                stacklevel=3,
             )
     return climb.basis
+
+
+def closure_premises(
+    W: WeylAlgebra, rank: int, generators: list[Terms], closure: list[Terms]
+) -> list[Premise]:
+    """That the closure lies in K(x) S, which is far cheaper to verify than each step towards it."""
+    if closure is generators:
+        return []
+    coefficients = Coefficients(W)
+    field, n = coefficients.fractions, coefficients.n
+    space = replace(TermSpace.graded(field, n, rank), twist=field.gens()[:n])
+    return [Premise(space, *(list(map(coefficients.gathered, S)) for S in (generators, closure)))]
 
 
 class _Climb:

@@ -8,10 +8,11 @@ from typing import Any
 
 from sage.rings.finite_rings.integer_mod_ring import IntegerModRing_generic
 
-from ..kernels import groebner as kernel
-from ..kernels.interrupt import check
+from ..kernels import check
+from ..kernels import groebner as kernel  # keep
+from ..weyl import Terms
 from .race import race
-from .space import Terms, TermSpace
+from .space import TermSpace
 
 PRIME_BOUND = 2**62
 
@@ -25,7 +26,7 @@ def _shape(space: TermSpace) -> tuple[int, int, list[tuple[int, ...]]]:
     return space.n, space.rank, [weights + offsets for weights, offsets in space.rows]
 
 
-class Solver:
+class Planner:
     """Bases of one problem at various primes. The first one decides among the possible plans."""
 
     def __init__(self, space: TermSpace, algorithm: str | None) -> None:
@@ -61,7 +62,7 @@ def _converted(convert: Callable[[Any], Any], elements: list[Terms]) -> list[Ter
 def prime_basis(space: TermSpace, generators: list[Terms], algorithm: str | None) -> list[Terms]:
     """The reduced basis over GF(p)."""
     p = int(space.field.characteristic())
-    return _converted(space.field, Solver(space, algorithm).basis(p, _converted(int, generators)))
+    return _converted(space.field, Planner(space, algorithm).basis(p, _converted(int, generators)))
 
 
 def prime_remainder(space: TermSpace, terms: Terms, basis: list[Terms]) -> Terms:

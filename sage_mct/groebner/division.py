@@ -7,7 +7,8 @@ from dataclasses import replace
 from heapq import heapify, heappop, heappush
 from typing import Any
 
-from .space import Divisor, Monomial, Terms, TermSpace, cofactor, divides
+from ..weyl import Monomial, Terms, algebra_of
+from .space import Divisor, TermSpace, cofactor, divides
 
 Chooser = Callable[[Monomial], "Divisor | None"]
 
@@ -60,22 +61,24 @@ def _mirror(terms: Terms) -> Terms:
 
 
 def _divide(a: Any, divisors: Iterable[Any], right: bool) -> tuple[list[Any], Any]:
-    if not hasattr(a, "_terms"):
+    if not hasattr(a, "_terms_"):
         raise TypeError(f"{a!r} is not in a Weyl algebra or in a free module over one")
     parent = a.parent()
-    algebra = parent.base_ring() if hasattr(parent, "_position_first") else parent
+    algebra = algebra_of(parent)
     space = TermSpace.of(parent)
     view: Callable[[Terms], Terms] = _mirror if right else dict
     if right:
         n = space.n
         space = replace(space, rows=tuple((w[n:] + w[:n], rest) for w, rest in space.rows))
-    given = [view(parent(g)._terms()) for g in divisors]
+    given = [view(parent(g)._terms_()) for g in divisors]
     if not all(given):
         raise ZeroDivisionError("one of the divisors is zero")
     monic = [Divisor(space, g) for g in given]
     quotients: dict[Divisor, Terms] = {g: {} for g in monic}
-    rest = remainder(space, view(a._terms()), first_divisor(monic), quotients)
-    return [algebra._from_terms(view(quotients[g])) for g in monic], parent._from_terms(view(rest))
+    rest = remainder(space, view(a._terms_()), first_divisor(monic), quotients)
+    return [algebra._from_terms_(view(quotients[g])) for g in monic], parent._from_terms_(
+        view(rest)
+    )
 
 
 def left_division(a: Any, divisors: Iterable[Any]) -> tuple[list[Any], Any]:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from ..kernels.interrupt import check
+from ..kernels import check
+from ..weyl import Monomial, Terms, accumulate
 from .division import interreduce
 from .pairs import Pairs
-from .space import Divisor, Monomial, Terms, TermSpace, accumulate
+from .space import Divisor, TermSpace
 
 
 def f4(space: TermSpace, generators: list[Terms]) -> list[Terms]:

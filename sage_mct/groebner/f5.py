@@ -5,9 +5,10 @@ from __future__ import annotations
 from functools import partial
 from heapq import heapify, heappop, heappush
 
-from ..kernels.interrupt import check
+from ..kernels import check
+from ..weyl import Monomial, Terms
 from .division import interreduce, remainder
-from .space import Divisor, Monomial, Terms, TermSpace, cofactor, divides, lcm, shifted
+from .space import Divisor, TermSpace, cofactor, divides, lcm, shifted
 
 #: The signature m*e_j, as (key of m*lm(f_j), j, m*lm(f_j)): tuples compare in Schreyer's order.
 Signature = tuple[int, int, Monomial]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from sage.all import ZZ
 
-from ..kernels.interrupt import check
+from ..kernels import check
 
 #: A residue passes for a small number or fraction by chance about once in 2^_MARGIN.
 _MARGIN = 28

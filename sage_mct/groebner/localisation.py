@@ -9,11 +9,13 @@ from __future__ import annotations
 from math import perm
 from typing import Any
 
-from .._limits import limits
+from ..aliases import Exponents
+from ..runtime import limits
+from ..weyl import Terms, accumulate
 from .basis import normal_form, reduced_basis
-from .elimination import first_components
+from .projection import first_components
 from .roots import integer_roots
-from .space import Exponents, Terms, TermSpace, accumulate
+from .space import TermSpace
 
 
 def saturation(space: TermSpace, generators: list[Terms], f: Terms) -> tuple[list[Terms], int]:

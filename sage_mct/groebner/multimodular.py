@@ -10,12 +10,13 @@ from typing import Any
 
 from sage.all import QQ, ZZ, PolynomialRing, lcm
 
-from ..kernels.interrupt import check
-from ..weyl.towers import ground, indeterminates
-from .compiled import Solver
+from ..kernels import check
+from ..operators import ground, indeterminates
+from ..weyl import Monomial, Terms
+from .compiled import Planner
 from .lifting import Lift
 from .places import Places, can_specialise, specialise
-from .space import Monomial, Terms, TermSpace
+from .space import TermSpace
 
 _log = logging.getLogger(__name__)
 
@@ -28,11 +29,11 @@ def can_lift(field: Any, generators: Sequence[Terms] = ()) -> bool:
 
 def probable_leads(space: TermSpace, generators: list[Terms], rng: random.Random) -> list[Monomial]:
     """The leading monomials of the basis: the first that enough random places agree on."""
-    places, solver = Places(space.field, generators, rng), Solver(space, None)
+    places, planner = Places(space.field, generators, rng), Planner(space, None)
     seen: list[list[Monomial]] = []
     while not seen or seen.count(seen[-1]) <= places.checks:
         prime, _, images = next(places)
-        seen.append([next(iter(g)) for g in solver.basis(prime, images)])
+        seen.append([next(iter(g)) for g in planner.basis(prime, images)])
     return seen[-1]
 
 
@@ -46,13 +47,13 @@ def multimodular_basis(
     """
     coefficients = _Rationals() if space.field is QQ else _Functions(space.field, rng)
     generators = [coefficients.cleared(g) for g in generators]
-    places, solver = Places(space.field, generators, rng), Solver(space, algorithm)
+    places, planner = Places(space.field, generators, rng), Planner(space, algorithm)
     for prime, _, images in islice(places, _ATTEMPTS):
-        traced = solver.traced_basis(prime, images)
+        traced = planner.traced_basis(prime, images)
         vectors = _lift(traced, coefficients, generators, places)
         if vectors is not None:
             basis = [coefficients.element(g, v) for g, v in zip(traced.basis, vectors)]
-            if _confirmed(basis, solver, places):
+            if _confirmed(basis, planner, places):
                 return basis
         _log.debug("an unlucky prime or point: the Gröbner basis starts again")
     return None
@@ -78,13 +79,13 @@ def _lift(
     return [lift.integers or [] for lift in lifts]
 
 
-def _confirmed(basis: list[Terms], solver: Solver, places: Places) -> bool:
+def _confirmed(basis: list[Terms], planner: Planner, places: Places) -> bool:
     for prime, point, images in islice(places, places.checks):
         try:
             ours = [{m: c for m, c in g.items() if c} for g in specialise(basis, prime, point)]
         except ZeroDivisionError:
             return False
-        if ours != solver.basis(prime, images):
+        if ours != planner.basis(prime, images):
             return False
     return True
 

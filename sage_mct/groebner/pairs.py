@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ..kernels.interrupt import check
-from .space import Divisor, Monomial, Terms, TermSpace, divides, lcm
+from ..kernels import check
+from ..weyl import Monomial, Terms
+from .space import Divisor, TermSpace, divides, lcm
 
 
 class Pair(NamedTuple):

@@ -8,17 +8,10 @@ from typing import Any
 
 from sage.all import QQ, ZZ
 
-from ..kernels.interrupt import check
-from ..kernels.primes import is_prime
-from ..weyl.towers import (
-    ground,
-    indeterminates,
-    is_polynomial_ring,
-    is_transcendental,
-    polynomial_terms,
-)
+from ..kernels import check, is_prime
+from ..operators import ground, indeterminates, is_polynomial_ring, is_transcendental, terms_of
+from ..weyl import Terms
 from .compiled import PRIME_BOUND, is_word_field
-from .space import Terms
 
 #: Below this characteristic, too many values of a parameter are unlucky.
 _LARGE = 2**14
@@ -50,7 +43,7 @@ def _value(c: Any, prime: int, point: Mapping[str, int]) -> int:
         if not is_transcendental(base):
             return _value(base(c(*map(base, values))), prime, point)
         total = 0
-        for exponents, coefficient in polynomial_terms(c):
+        for exponents, coefficient in terms_of(c).items():
             term = _value(coefficient, prime, point)
             for value, e in zip(values, exponents):
                 term = term * pow(value, e, prime) % prime

@@ -12,8 +12,8 @@ from queue import Empty, SimpleQueue
 from threading import Event, Thread
 from typing import Any, TypeVar
 
-from .._garbage import collect_if_due, collection_paused
-from ..kernels.interrupt import Cancelled, check, deadline, stop_when
+from ..kernels import Cancelled, check, deadline, stop_when
+from ..runtime import collect_if_due, collection_paused
 
 T = TypeVar("T")
 

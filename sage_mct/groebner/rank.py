@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from ..weyl import Monomial, Terms
 from .basis import leading_monomials
-from .space import Monomial, Terms, TermSpace, reverse_rows
+from .space import TermSpace, reverse_rows
 from .staircase import count_outside
 
 

@@ -2,15 +2,25 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import Any
 
 from sage.all import PolynomialRing, lcm
 
-from .._limits import limits
-from ..operators import is_operator
-from ..parsing import parse
-from ..weyl.towers import ground, indeterminates, named_generators, polynomial_terms, substitute
-from .space import Exponents, Terms, TermSpace, accumulate
+from ..aliases import Exponents, OreOperator
+from ..formats import parse
+from ..operators import (
+    ground,
+    indeterminates,
+    is_ore_operator,
+    named_generators,
+    substitute,
+    terms_of,
+    twist_of,
+)
+from ..runtime import limits
+from ..weyl import Terms, WeylAlgebra, accumulate
+from .space import TermSpace
 
 
 class Coefficients:
@@ -46,7 +56,7 @@ class Coefficients:
         result: Terms = {}
         common = self.ring(lcm([f.denominator() for f in gathered.values()]))
         for (k, orders), f in gathered.items():
-            for e, number in polynomial_terms(f.numerator() * (common // f.denominator())):
+            for e, number in terms_of(f.numerator() * (common // f.denominator())).items():
                 c = self._field(number)
                 for constant, power in zip(self._constants.values(), e[n:]):
                     c *= constant**power
@@ -54,29 +64,29 @@ class Coefficients:
         return result
 
 
-class _Operator:
+class _RationalOperator:
     """An element of K(x)<d>, with the arithmetic that the parser needs."""
 
     def __init__(self, space: TermSpace, terms: Terms) -> None:
         self.space, self.terms = space, terms
 
-    def scalar(self, c: Any) -> _Operator:
+    def scalar(self, c: Any) -> _RationalOperator:
         one = (0, (0,) * (2 * self.space.n))
-        return _Operator(self.space, {one: self.space.field(c)} if c else {})
+        return _RationalOperator(self.space, {one: self.space.field(c)} if c else {})
 
-    def __add__(self, other: _Operator) -> _Operator:
-        return _Operator(self.space, accumulate(dict(self.terms), other.terms.items()))
+    def __add__(self, other: _RationalOperator) -> _RationalOperator:
+        return _RationalOperator(self.space, accumulate(dict(self.terms), other.terms.items()))
 
-    def __neg__(self) -> _Operator:
+    def __neg__(self) -> _RationalOperator:
         return self.scalar(-1) * self
 
-    def __sub__(self, other: _Operator) -> _Operator:
+    def __sub__(self, other: _RationalOperator) -> _RationalOperator:
         return self + -other
 
-    def __mul__(self, other: _Operator) -> _Operator:
-        return _Operator(self.space, self.space.multiply(self.terms, other.terms))
+    def __mul__(self, other: _RationalOperator) -> _RationalOperator:
+        return _RationalOperator(self.space, self.space.multiply(self.terms, other.terms))
 
-    def __truediv__(self, other: _Operator) -> _Operator:
+    def __truediv__(self, other: _RationalOperator) -> _RationalOperator:
         if not other.terms:
             raise ZeroDivisionError("division by zero")
         if any(any(e) for _, e in other.terms):
@@ -84,8 +94,8 @@ class _Operator:
         (c,) = other.terms.values()
         return self * self.scalar(1 / c)
 
-    def __pow__(self, exponent: Any) -> _Operator:
-        if isinstance(exponent, _Operator):
+    def __pow__(self, exponent: Any) -> _RationalOperator:
+        if isinstance(exponent, _RationalOperator):
             raise ValueError("an exponent must be an integer")
         limits.require("exponent", abs(exponent), "the exponent")
         base, result = self if exponent >= 0 else self.scalar(1) / self, self.scalar(1)
@@ -96,30 +106,32 @@ class _Operator:
 
 def _from_text(W: Any, coefficients: Coefficients, text: str) -> Terms:
     n, field = coefficients.n, coefficients.fractions
-    zero = _Operator(TermSpace(field, n, 1, (), twist=field.gens()[:n]), {})
+    zero = _RationalOperator(TermSpace(field, n, 1, (), twist=field.gens()[:n]), {})
     names = {name: zero.scalar(c) for name, c in named_generators(field).items()}
     for name, generator in zip(W.variable_names(), W.gens()):
-        names[name] = _Operator(zero.space, coefficients.gathered(generator._terms()))
+        names[name] = _RationalOperator(zero.space, coefficients.gathered(generator._terms_()))
     return parse(text, names, zero.scalar).terms
 
 
-def _from_ore_operator(W: Any, coefficients: Coefficients, operator: Any) -> Terms:
+def _from_ore_operator(W: WeylAlgebra, coefficients: Coefficients, operator: OreOperator) -> Terms:
     algebra, n = operator.parent(), coefficients.n
     variables = W.variable_names()[:n]
 
+    @cache
     def place(i: int) -> int:
-        x = algebra.is_D(i)
-        if x is False:
-            raise ValueError(f"{algebra.gen(i)} is not a derivation d/dx, so it is not in {W}")
-        if str(x) not in variables:
-            raise ValueError(f"{algebra.gen(i)} derives in {x}, which is not a variable of {W}")
-        return variables.index(str(x))
+        d = algebra.gen(i)
+        x, is_shift, scale = twist_of(d, algebra.base_ring(), algebra.sigma(i), algebra.delta(i))
+        if is_shift or scale != 1:
+            raise ValueError(f"{d} is not a derivation d/dx, so it is not in {W}")
+        if x not in variables:
+            raise ValueError(f"{d} derives in {x}, which is not a variable of {W}")
+        return variables.index(x)
 
     def exponents(orders: Exponents) -> Exponents:
         placed = {n + place(i): int(order) for i, order in enumerate(orders) if order}
         return tuple(placed.get(i, 0) for i in range(2 * n))
 
-    terms = polynomial_terms(operator.polynomial())
+    terms = terms_of(operator.polynomial()).items()
     return {(0, exponents(orders)): coefficients.fraction(c) for orders, c in terms if c}
 
 
@@ -128,7 +140,7 @@ def cleared_vector(W: Any, entries: list[Any]) -> list[Any]:
 
     They may be operators of ore_algebra, or text that divides by polynomials in the variables.
     """
-    if not any(map(is_operator, entries)):
+    if not any(map(is_ore_operator, entries)):
         try:
             return [W(a) for a in entries]
         except (ArithmeticError, ValueError):
@@ -136,11 +148,11 @@ def cleared_vector(W: Any, entries: list[Any]) -> list[Any]:
                 raise
     coefficients, vector = Coefficients(W), {}
     for k, a in enumerate(entries):
-        if is_operator(a):
+        if is_ore_operator(a):
             terms = _from_ore_operator(W, coefficients, a)
         elif isinstance(a, str):
             terms = _from_text(W, coefficients, a)
         else:
-            terms = coefficients.gathered(W(a)._terms())
+            terms = coefficients.gathered(W(a)._terms_())
         vector.update({(k, e): c for (_, e), c in terms.items()})
-    return list(W.free_module(len(entries))._from_terms(coefficients.cleared(vector)))
+    return list(W.free_module(len(entries))._from_terms_(coefficients.cleared(vector)))

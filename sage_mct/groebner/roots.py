@@ -7,12 +7,12 @@ from typing import Any
 
 from sage.all import ZZ, PolynomialRing
 
-from ..kernels.interrupt import check
+from ..kernels import check
 
 #: Modulo a prime of 62 bits, a root below this bound is an integer, not a chance residue.
 _INTEGER_BOUND = 2**31
 
-Polynomial = list[int]
+DensePolynomial = list[int]
 
 
 def integer_roots(coefficients: list[Any]) -> list[int]:
@@ -27,7 +27,7 @@ def integer_roots(coefficients: list[Any]) -> list[int]:
     return [root for root in _roots(split, p) if root < _INTEGER_BOUND]
 
 
-def _roots(f: Polynomial, p: int) -> list[int]:
+def _roots(f: DensePolynomial, p: int) -> list[int]:
     """Cantor and Zassenhaus, for a product of distinct linear factors."""
     if len(f) <= 2:
         return [-f[0] * pow(f[1], -1, p) % p] if len(f) == 2 else []
@@ -38,19 +38,21 @@ def _roots(f: Polynomial, p: int) -> list[int]:
             return _roots(part, p) + _roots(_divide(f, part, p)[0], p)
 
 
-def _minus_power(f: Polynomial, degree: int, p: int) -> Polynomial:
+def _minus_power(f: DensePolynomial, degree: int, p: int) -> DensePolynomial:
     padded = f + [0] * (degree + 1 - len(f))
     return _trimmed([c - (i == degree) for i, c in enumerate(padded)], p)
 
 
-def _trimmed(f: Polynomial, p: int) -> Polynomial:
+def _trimmed(f: DensePolynomial, p: int) -> DensePolynomial:
     f = [c % p for c in f]
     while f and not f[-1]:
         f.pop()
     return f
 
 
-def _divide(f: Polynomial, g: Polynomial, p: int) -> tuple[Polynomial, Polynomial]:
+def _divide(
+    f: DensePolynomial, g: DensePolynomial, p: int
+) -> tuple[DensePolynomial, DensePolynomial]:
     rest, quotient, inverse = list(f), [], pow(g[-1], -1, p)
     for i in reversed(range(len(f) - len(g) + 1)):
         c = rest[i + len(g) - 1] * inverse % p
@@ -59,14 +61,14 @@ def _divide(f: Polynomial, g: Polynomial, p: int) -> tuple[Polynomial, Polynomia
     return quotient[::-1], _trimmed(rest, p)
 
 
-def _gcd(f: Polynomial, g: Polynomial, p: int) -> Polynomial:
+def _gcd(f: DensePolynomial, g: DensePolynomial, p: int) -> DensePolynomial:
     while g:
         f, g = g, _divide(f, g, p)[1]
     return f
 
 
-def _power(f: Polynomial, exponent: int, modulus: Polynomial, p: int) -> Polynomial:
-    def times(g: Polynomial, h: Polynomial) -> Polynomial:
+def _power(f: DensePolynomial, exponent: int, modulus: DensePolynomial, p: int) -> DensePolynomial:
+    def times(g: DensePolynomial, h: DensePolynomial) -> DensePolynomial:
         product = [0] * (len(g) + len(h))
         for i, a in enumerate(g):
             product[i : i + len(h)] = [c + a * b for c, b in zip(product[i:], h)]

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import add, le, mul, sub
 from typing import Any
 
-from ..kernels.interrupt import check
-from ..weyl.product import Exponents, Monomial, Terms
+from ..aliases import Exponents
+from ..kernels import check
+from ..weyl import Monomial, Terms, accumulate, algebra_of, rank_of
 
 #: One comparison of an order: the weights of the generators, then those of the components.
 Row = tuple[tuple[int, ...], tuple[int, ...]]
@@ -34,16 +35,6 @@ def shifted(monomial: Monomial, shift: Exponents) -> Monomial:
     return monomial[0], tuple(map(add, monomial[1], shift))
 
 
-def accumulate(total: Terms, terms: Iterable[tuple[Monomial, Any]]) -> Terms:
-    """Add the terms to ``total``, which is returned."""
-    for monomial, c in terms:
-        if monomial in total:
-            c = total.pop(monomial) + c
-        if c:
-            total[monomial] = c
-    return total
-
-
 @dataclass(frozen=True)
 class TermSpace:
     """W^rank in ``n`` variables, ordered by comparing the weights of ``rows`` in turn.
@@ -56,18 +47,22 @@ class TermSpace:
     rank: int
     rows: tuple[Row, ...]
     twist: tuple[Any, ...] = ()
+    #: What the user calls the order, for messages.
+    name: str = ""
 
     @classmethod
     def of(cls, parent: Any) -> TermSpace:
         """The space of a Weyl algebra or of a free module over one."""
-        is_module = hasattr(parent, "_position_first")
-        algebra = parent.base_ring() if is_module else parent
-        rank = int(parent.rank()) if is_module else 1
+        algebra, rank = algebra_of(parent), rank_of(parent)
         n = int(algebra.ngens()) // 2
-        terms = tuple((tuple(map(int, row)), (0,) * rank) for row in algebra._order_rows())
+        terms = tuple((tuple(map(int, row)), (0,) * rank) for row in algebra._order_rows_())
         position = (((0,) * (2 * n), tuple(range(rank))),)
-        rows = position + terms if is_module and parent._position_first() else terms + position
-        return cls(algebra.base_ring(), n, rank, rows)
+        if algebra is not parent and parent._position_first_():
+            return cls(
+                algebra.base_ring(), n, rank, position + terms, (), "pot (position over term)"
+            )
+        name = ",".join(f"{block.name()}({len(block)})" for block in algebra.term_order().blocks())
+        return cls(algebra.base_ring(), n, rank, terms + position, (), name)
 
     @classmethod
     def graded(cls, field: Any, n: int, rank: int, first: Sequence[Row] = ()) -> TermSpace:

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cache
 
-from ..kernels.interrupt import check
-from .space import Exponents, Monomial
+from ..aliases import Exponents
+from ..kernels import check
+from ..weyl import Monomial
 
 
 def dimension(leads: Sequence[Monomial], n: int, rank: int) -> int:

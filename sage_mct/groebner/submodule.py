@@ -4,27 +4,42 @@ from __future__ import annotations
 
 from typing import Any
 
-from sage.all import ZZ, Infinity, SageObject, latex
+from sage.all import ZZ, Infinity, Integer, SageObject, latex
+from sage.rings.infinity import PlusInfinity
+from sage.structure.parent import Parent
 
-from .._options import Options
-from ..weyl import FreeWeylModule, WeylAlgebra
-from ..weyl.free_module import as_list
-from . import elimination, staircase
+from ..aliases import Variable
+from ..runtime import running, watched
+from ..weyl import (
+    FreeWeylModule,
+    Monomial,
+    Terms,
+    WeylAlgebra,
+    WeylInput,
+    WeylRow,
+    algebra_of,
+    as_list,
+)
+from . import projection, staircase
 from .basis import GENERIC, leading_monomials, normal_form, reduced_basis
-from .closure import weyl_closure
+from .closure import closure_premises, weyl_closure
+from .compiled import is_word_field
+from .premises import Premise, premises_of, resting_on
 from .rank import holonomic_rank
 from .rational import cleared_vector
-from .space import Monomial, Terms, TermSpace
+from .space import TermSpace
 from .twisted import Inversion
 
-_VERSION = 1
+#: Version 2 adds the premises of the generators.
+_VERSION = 2
 
 
 class Submodule(SageObject):
     r"""
     A left submodule `S` of `W^r`, made by ``F.submodule(generators)``.
 
-    Submodules are immutable. They compare by inclusion and add with ``+``.
+    Submodules are immutable. They compare by inclusion and add with ``+``. For the
+    arguments ``progress`` and ``timeout`` of their methods, see :doc:`/options`.
 
     EXAMPLES::
 
@@ -42,7 +57,9 @@ class Submodule(SageObject):
 
     def __init__(self, ambient: Any, generators: Any) -> None:
         self._ambient = ambient
-        self._gens = tuple(map(self._generator, self._listed(generators)))
+        self._gens = tuple(
+            resting_on(self._generator(g), premises_of([g])) for g in self._listed(generators)
+        )
         self._space = TermSpace.of(ambient)
         self._bases: dict[str | None, list[Terms]] = {}
         self._proved: set[str | None] = set()
@@ -55,38 +72,44 @@ class Submodule(SageObject):
 
     def _generator(self, given: Any) -> Any:
         if isinstance(given, (list, tuple)) and len(given) == self._ambient.rank():
-            given = cleared_vector(self._algebra(), list(given))
+            given = cleared_vector(algebra_of(self._ambient), list(given))
         return self._ambient(given)
 
-    def _algebra(self) -> Any:
-        return self._ambient.base_ring()
+    def _derived(self, elements: list[Terms], *premises: Premise) -> list[WeylRow]:
+        """The results of a computation, which are only as sure as these premises and our own."""
+        exact = is_word_field(self._space.field)
+        premises = (*premises_of(self._gens), *(() if exact else premises))
+        return [resting_on(self._ambient._from_terms_(g), premises) for g in elements]
 
-    def _generated_by(self, generators: list[Terms]) -> Submodule:
-        return type(self)(self._ambient, list(map(self._ambient._from_terms, generators)))
+    def _contains(self, members: list[Terms]) -> Premise:
+        graded = TermSpace.graded(self._space.field, self._space.n, self._space.rank)
+        return Premise(graded, self._generator_terms_(), members)
 
-    def _generator_terms(self) -> list[Terms]:
-        return [g._terms() for g in self._gens if g]
+    def _generator_terms_(self) -> list[Terms]:
+        return [g._terms_() for g in self._gens if g]
 
     def _basis(self, algorithm: str | None = None, proof: bool = False) -> list[Terms]:
         usable = [name for name in list(self._bases) if name in self._proved or not proof]
         if algorithm is None and usable:
             algorithm = usable[0]
         if algorithm not in usable:
-            basis = reduced_basis(self._space, self._generator_terms(), algorithm, proof)
+            basis = reduced_basis(self._space, self._generator_terms_(), algorithm, proof)
             self._bases[algorithm] = basis
             if proof:
                 self._proved.add(algorithm)
         return self._bases[algorithm]
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuild, (_VERSION, self._ambient, self._gens)
+    def __reduce__(self) -> tuple[object, ...]:
+        if premises := premises_of(self._gens):
+            return _rebuild, (2, self._ambient, self._gens, [p.stored() for p in premises])
+        return _rebuild, (1, self._ambient, self._gens)
 
     def _repr_(self) -> str:
         return f"{self._kind} ({', '.join(map(repr, self._gens))}) of {self._ambient}"
 
     def _latex_(self) -> str:
         generators = r",\ ".join(str(latex(g)) for g in self._gens) or "0"
-        return rf"{latex(self._algebra())} \cdot \left({generators}\right)"
+        return rf"{latex(algebra_of(self._ambient))} \cdot \left({generators}\right)"
 
     def ambient(self) -> Any:
         r"""
@@ -144,9 +167,9 @@ class Submodule(SageObject):
             True
         """
         _require_known(algorithm)
-        options = Options.parse({"proof": proof, "timeout": timeout, "progress": progress})
-        with options.time_limit():
-            return tuple(map(self._ambient._from_terms, self._basis(algorithm, options.proof)))
+        with running({"proof": proof, "timeout": timeout, "progress": progress}) as options:
+            basis = self._basis(algorithm, options.proof)
+            return tuple(self._derived(basis, *([] if options.proof else [self._contains(basis)])))
 
     def twisted_groebner_basis(
         self,
@@ -171,12 +194,14 @@ class Submodule(SageObject):
             (t*dx - 1, t^2*dt + x)
         """
         _require_known(algorithm)
-        with Options.parse({"timeout": timeout, "progress": progress}).time_limit():
+        with watched(timeout, progress):
             inversion = Inversion(self._ambient, t)
-            G = inversion.basis(self._generator_terms(), algorithm)
-            return tuple(self._ambient._from_terms(inversion.cleared(g)) for g in G.elements)
+            G = inversion.basis(self._generator_terms_(), algorithm)
+            return tuple(self._derived(list(map(inversion.cleared, G.elements)), *G.premises))
 
-    def reduce(self, a: Any) -> Any:
+    def reduce(
+        self, a: WeylInput, *, progress: bool | None = None, timeout: float | None = None
+    ) -> WeylRow:
         r"""
         Return the normal form of ``a``: LRem(a, G) for the Gröbner basis G.
 
@@ -187,8 +212,9 @@ class Submodule(SageObject):
             sage: W.ideal([x*dx - 2]).reduce(dx^2*x^2)
             12
         """
-        terms = self._ambient(a)._terms()
-        return self._ambient._from_terms(normal_form(self._space, terms, self._basis()))
+        terms = self._ambient(a)._terms_()
+        with watched(timeout, progress):
+            return self._ambient._from_terms_(normal_form(self._space, terms, self._basis()))
 
     def __contains__(self, a: Any) -> bool:
         try:
@@ -221,7 +247,9 @@ class Submodule(SageObject):
         self._require_beside(other)
         return type(self)(self._ambient, self._gens + other._gens)
 
-    def intersection(self, other: Submodule) -> Submodule:
+    def intersection(
+        self, other: Submodule, *, progress: bool | None = None, timeout: float | None = None
+    ) -> Submodule:
         r"""
         Return the intersection: for ideals, the annihilator of all sums of their solutions.
 
@@ -233,10 +261,16 @@ class Submodule(SageObject):
             (dx^2 - 1,)
         """
         self._require_beside(other)
-        both = self._generator_terms(), other._generator_terms()
-        return self._generated_by(elimination.intersection(self._space, *both))
+        with watched(timeout, progress):
+            common = projection.intersection(
+                self._space, self._generator_terms_(), other._generator_terms_()
+            )
+        premises = self._contains(common), other._contains(common), *premises_of(other._gens)
+        return type(self)(self._ambient, self._derived(common, *premises))
 
-    def elimination(self, generators: Any) -> Submodule:
+    def elimination(
+        self, generators: WeylInput, *, progress: bool | None = None, timeout: float | None = None
+    ) -> Submodule:
         r"""
         Return what is generated by the elements free of these generators of the algebra.
 
@@ -252,7 +286,7 @@ class Submodule(SageObject):
             sage: W.ideal([dx - 2*x, dy - dx^2 + 4*x^2]).elimination(x).gens()
             (dy - 2,)
         """
-        W = self._algebra()
+        W = algebra_of(self._ambient)
         if isinstance(generators, str):
             generators = generators.replace(",", " ").split()
         chosen = [W(v) for v in as_list(generators)]
@@ -260,11 +294,13 @@ class Submodule(SageObject):
             if v not in W.gens():
                 raise ValueError(f"{v} is not a generator of {W}")
         indices = {W.gens().index(v) for v in chosen}
-        return self._generated_by(
-            elimination.eliminate(self._space, self._generator_terms(), indices)
-        )
+        with watched(timeout, progress):
+            free = projection.free_of(self._space, self._generator_terms_(), indices)
+        return type(self)(self._ambient, self._derived(free, self._contains(free)))
 
-    def dimension(self, *, proof: bool = False) -> Any:
+    def dimension(
+        self, *, proof: bool = False, progress: bool | None = None, timeout: float | None = None
+    ) -> Integer:
         r"""
         Return the Bernstein dimension of the quotient `W^r/S`, or `-1` if it is zero.
 
@@ -279,14 +315,17 @@ class Submodule(SageObject):
             [4, 3, 2, -1]
         """
         field, n, rank = self._space.field, self._space.n, self._space.rank
-        if self._proved or (self._bases and not proof):
-            self._leads = list(map(self._space.lead, self._basis(proof=proof)))
-        elif self._leads is None or proof:
-            graded = TermSpace.graded(field, n, rank)
-            self._leads = leading_monomials(graded, self._generator_terms(), proof)
-        return ZZ(staircase.dimension(self._leads, n, rank))
+        with running({"proof": proof, "timeout": timeout, "progress": progress}):
+            if self._proved or (self._bases and not proof):
+                self._leads = list(map(self._space.lead, self._basis(proof=proof)))
+            elif self._leads is None or proof:
+                graded = TermSpace.graded(field, n, rank)
+                self._leads = leading_monomials(graded, self._generator_terms_(), proof)
+            return ZZ(staircase.dimension(self._leads, n, rank))
 
-    def is_holonomic(self, *, proof: bool = False) -> bool:
+    def is_holonomic(
+        self, *, proof: bool = False, progress: bool | None = None, timeout: float | None = None
+    ) -> bool:
         r"""
         Return whether the quotient is zero or has the least :meth:`dimension`, `n`.
 
@@ -297,9 +336,13 @@ class Submodule(SageObject):
             sage: W.ideal([dx - y, dy - x]).is_holonomic(), W.ideal([dx]).is_holonomic()
             (True, False)
         """
-        return bool(self.dimension(proof=proof) <= self._space.n)
+        return bool(
+            self.dimension(proof=proof, progress=progress, timeout=timeout) <= self._space.n
+        )
 
-    def holonomic_rank(self, *, proof: bool = False) -> Any:
+    def holonomic_rank(
+        self, *, proof: bool = False, progress: bool | None = None, timeout: float | None = None
+    ) -> Integer | PlusInfinity:
         r"""
         Return the dimension over `K(x)` of `K(x) \otimes W^r/S`, which may be infinite.
 
@@ -312,7 +355,8 @@ class Submodule(SageObject):
             sage: [W.ideal(gens).holonomic_rank() for gens in ([dx^2, dy^3], [x, dy], [dx])]
             [6, 0, +Infinity]
         """
-        rank = holonomic_rank(self._space, self._generator_terms(), proof)
+        with running({"proof": proof, "timeout": timeout, "progress": progress}):
+            rank = holonomic_rank(self._space, self._generator_terms_(), proof)
         return Infinity if rank is None else ZZ(rank)
 
     def weyl_closure(
@@ -343,13 +387,15 @@ class Submodule(SageObject):
             sage: W.ideal([x*dx - 3]).weyl_closure().groebner_basis()
             (x*dx - 3, dx^4)
         """
-        with Options.parse({"timeout": timeout, "progress": progress}).time_limit():
-            closure = weyl_closure(
-                self._algebra(), self._space.rank, self._generator_terms(), partial
-            )
-        return self._generated_by(closure)
+        W, rank, generators = algebra_of(self._ambient), self._space.rank, self._generator_terms_()
+        with watched(timeout, progress):
+            closure = weyl_closure(W, rank, generators, partial)
+            premises = closure_premises(W, rank, generators, closure)
+        return type(self)(self._ambient, self._derived(closure, *premises))
 
-    def scalar_extension(self, t: Any) -> Any:
+    def scalar_extension(
+        self, t: Variable, *, progress: bool | None = None, timeout: float | None = None
+    ) -> Parent:
         r"""
         Return the ``DModule`` over `K(t)` in the other variables (section 4.3 of the paper).
 
@@ -360,10 +406,10 @@ class Submodule(SageObject):
             sage: W.ideal([dx + 2*x - t, dt - x]).scalar_extension(t).telescoper().list()
             [-t, 2]
         """
-        # D-modules are built on this layer, so they can only be imported once it is loaded.
-        from ..dmodules.scalar_extension import scalar_extension
+        from ..dmodules import extend_scalars  # D-modules are built on this package.
 
-        return scalar_extension(self, t)
+        with watched(timeout, progress):
+            return extend_scalars(self, t)
 
 
 class LeftIdeal(Submodule):
@@ -393,9 +439,6 @@ class LeftIdeal(Submodule):
     def _generator(self, given: Any) -> Any:
         return cleared_vector(self._ambient, [given])[0]
 
-    def _algebra(self) -> Any:
-        return self._ambient
-
 
 def _require_known(algorithm: Any) -> None:
     if algorithm not in (None, *GENERIC):
@@ -406,5 +449,7 @@ def _rebuild(version: int, *data: Any) -> Submodule:
     """Pickles name this function: it must keep its place, and read every version ever written."""
     if version > _VERSION:
         raise ValueError(f"this submodule was saved by a newer sage_mct (format {version})")
-    ambient, generators = data
+    ambient, generators, stored = data if version == 2 else (*data, ())
+    premises = tuple(map(Premise.restored, stored))
+    generators = [resting_on(g, premises) for g in generators]
     return (LeftIdeal if isinstance(ambient, WeylAlgebra) else Submodule)(ambient, generators)

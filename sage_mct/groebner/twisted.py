@@ -7,14 +7,23 @@ from typing import Any
 
 from sage.all import PolynomialRing, lcm, prod
 
-from ..weyl import FreeWeylModule, WeylAlgebra
-from ..weyl.orders import order_without
-from ..weyl.towers import flattened, ground, indeterminates, moved, polynomial_terms
+from ..aliases import Exponents
+from ..operators import flattened, ground, indeterminates, moved, terms_of
+from ..weyl import (
+    FreeWeylModule,
+    Monomial,
+    Terms,
+    WeylAlgebra,
+    accumulate,
+    algebra_of,
+    order_without,
+)
 from .basis import reduced_basis
 from .compiled import is_word_field
 from .division import first_divisor, interreduce, remainder
 from .multimodular import can_lift
-from .space import Divisor, Exponents, Monomial, Terms, TermSpace, accumulate
+from .premises import Premise
+from .space import Divisor, TermSpace
 
 
 class TwistedBasis:
@@ -22,7 +31,9 @@ class TwistedBasis:
 
     def __init__(self, space: TermSpace, generators: list[Terms], algorithm: str | None) -> None:
         self._space = space
-        basis = _basis(space, [self._inward(g) for g in generators if g], algorithm)
+        given = [self._inward(g) for g in generators if g]
+        basis = _basis(space, given, algorithm)
+        self.premises = (Premise(space, given, basis),)
         self._choose = first_divisor([Divisor(space, g) for g in basis])
         self.elements = [self._outward(g) for g in basis]
 
@@ -55,7 +66,7 @@ class Inversion:
 
     def __init__(self, ambient: Any, t: Any) -> None:
         is_module = isinstance(ambient, FreeWeylModule)
-        H = ambient.base_ring() if is_module else ambient
+        H = algebra_of(ambient)
         names, n = H.variable_names(), H.ngens() // 2
         if str(t) not in names[:n]:
             raise ValueError(f"{t} is not one of the variables {', '.join(names[:n])}")
@@ -63,7 +74,7 @@ class Inversion:
         field = flattened(self._constants, str(t))
         order = order_without(H.term_order(), {self._i, n + self._i})
         self.W = WeylAlgebra(field, order=order, names=self._others(names))
-        self.free = self.W.free_module(ambient.rank(), ambient._order) if is_module else self.W**1
+        self.free = self.W.free_module(ambient.rank(), ambient._order_) if is_module else self.W**1
         self.t = indeterminates(field)[str(t)]
 
     def _others(self, entries: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -98,7 +109,7 @@ def _numerator_terms(g: Terms) -> Iterator[tuple[Monomial, Exponents, Any]]:
     """Over a common denominator: each monomial, with each term of its numerator."""
     common = lcm([c.denominator() for c in g.values()])
     for m, c in g.items():
-        for powers, number in polynomial_terms(c.numerator() * (common // c.denominator())):
+        for powers, number in terms_of(c.numerator() * (common // c.denominator())).items():
             yield m, powers, number
 
 

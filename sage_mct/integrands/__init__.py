@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sage.all  # noqa: F401  (Sage 9 cannot import its modules one by one.)
 
-from ._integrals import integrand_module, telescoper
-from ._series import constant_term_ode, diagonal_ode
+from .constant_terms import constant_term_ode, diagonal_ode
+from .integrals import integrand_module, telescoper
 
 __all__ = ["constant_term_ode", "diagonal_ode", "integrand_module", "telescoper"]

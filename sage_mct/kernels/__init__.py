@@ -1,7 +1,7 @@
 """Compiled code, and the way to stop it. Nothing here knows of Sage."""
 
-from typing import Any
-
-# The extension modules, declared for the type checker.
-engine: Any
-groebner: Any
+from . import engine, groebner  # type: ignore[attr-defined]  # keep
+from .euler import EulerForm, Forecast
+from .integers import VECTOR_BITS, Integers, Remainders
+from .interrupt import Cancelled, check, deadline, on_each_check, stop_when
+from .primality import is_prime

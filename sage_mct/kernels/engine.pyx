@@ -76,7 +76,7 @@ cdef object _output(Matrix& matrix):
     return result
 
 
-cdef class Problem:
+cdef class EncodedProblem:
     """Relations, actions and elements, each a list of terms, with a filtration."""
 
     cdef shared_ptr[CProblem] problem
@@ -108,10 +108,10 @@ cdef class Problem:
 cdef class Learner:
     """The echelon form of a problem at one prime and one point."""
 
-    cdef Problem problem
+    cdef EncodedProblem problem
     cdef shared_ptr[CLearner] learner
 
-    def __init__(self, Problem problem not None, uint64_t p, scalars, point, uint64_t seed):
+    def __init__(self, EncodedProblem problem not None, uint64_t p, scalars, point, uint64_t seed):
         problem.check_point(len(point))
         self.problem = problem
         self.learner = _select(p).learner(
@@ -159,7 +159,7 @@ cdef class Learner:
 cdef class Trace:
     """The rows that a confinement depends on; :meth:`Learner.trace` makes it."""
 
-    cdef Problem problem
+    cdef EncodedProblem problem
     cdef shared_ptr[CTrace] trace
 
     def rows(self):
@@ -174,7 +174,7 @@ cdef class Trace:
 cdef class Replay:
     """A trace modulo one prime."""
 
-    cdef Problem problem
+    cdef EncodedProblem problem
     cdef shared_ptr[CReplay] replay
 
     def __init__(self, Trace trace not None, uint64_t p, scalars, bool cofactors=False):

@@ -13,7 +13,7 @@ from .integers import Integers
 
 
 @dataclass(frozen=True)
-class Shape:
+class Forecast:
     """What one image of the operator predicts about the others."""
 
     order: int = 0
@@ -70,7 +70,7 @@ class EulerForm:
             [self.element_poles[j] for j in kept],
         )
 
-    def image(self, p: int, shape: Shape, seed: int, threads: int = 1) -> np.ndarray | None:
+    def image(self, p: int, shape: Forecast, seed: int, threads: int = 1) -> np.ndarray | None:
         """The coefficients of the operator in ``t^i (d/dt)^i``, or ``None`` if ``p`` is no use."""
         system = self.modulo(p)
         if system is None:
@@ -78,7 +78,7 @@ class EulerForm:
         image = system.eliminate(shape.order, shape.length, shape.wronskian, seed, threads)
         return image if image.size else None
 
-    def shape(self, p: int, image: np.ndarray) -> Shape:
+    def shape(self, p: int, image: np.ndarray) -> Forecast:
         """The shape of an image, with the Wronskian's spurious factors if they divide ``d``.
 
         The Wronskian is ``c_r h``. By Liouville's formula, with ``theta = t d/dt``,
@@ -87,7 +87,7 @@ class EulerForm:
         """
         order, length = image.shape[0] - 1, image.shape[1]
         if order != self.element.words.shape[1]:
-            return Shape(order, length)
+            return Forecast(order, length)
 
         def theta(c: Sequence[int]) -> list[int]:
             return [self.q * e * a for e, a in enumerate(c)]
@@ -111,5 +111,5 @@ class EulerForm:
         solved = engine.echelon_form(p, equations)[:, -1].tolist() if equations else []
         exponents = tuple(e if 2 * e < p else e - p for e in solved)
         if len(exponents) != len(self.factors) or any(abs(e) > 2**24 for e in exponents):
-            return Shape(order, length)
-        return Shape(order, length, exponents)
+            return Forecast(order, length)
+        return Forecast(order, length, exponents)

@@ -9,7 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from . import engine
-from .primes import VECTOR_BITS
+
+#: The vector kernels are exact for primes below 2^VECTOR_BITS.
+VECTOR_BITS = 46
 
 
 @dataclass(frozen=True)

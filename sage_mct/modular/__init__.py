@@ -1,15 +1,11 @@
 """The modular engine. It is internal: ``docs/architecture.rst`` describes it."""
 
-from .api import first_order_system, is_telescoper, telescoper
+from .elimination import scalar_ode
+from .encoding import Encoding
 from .filtration import Filtration
-from .presentation import Presentation, Unsuitable, supports
-
-__all__ = [
-    "Filtration",
-    "Presentation",
-    "Unsuitable",
-    "first_order_system",
-    "is_telescoper",
-    "supports",
-    "telescoper",
-]
+from .first_order import LARGE_PRIME, first_order_system
+from .lattice import echelon
+from .problem import Problem, Unsuitable, supports
+from .proof import annihilates
+from .series import derivatives_at_zero
+from .tracer import learn

@@ -11,15 +11,13 @@ from typing import Any, Callable
 import numpy as np
 from sage.all import QQ, PolynomialRing
 
-from .._garbage import collection_paused
-from ..kernels.euler import EulerForm, Shape
-from ..kernels.integers import Integers
-from ..kernels.interrupt import check
-from ..kernels.primes import VECTOR_BITS, descending_primes, random_primes
-from .checkpoint import Checkpoint, fingerprint
-from .jobs import Jobs
-from .lifting import Image, lift
-from .presentation import Unsuitable
+from ..aliases import Ring
+from ..kernels import VECTOR_BITS, EulerForm, Forecast, Integers, check
+from ..lifting import descending_primes, is_lifting_prime, lift, random_primes
+from ..operators import FlatOperator, FlatSystem, Fractions, terms_of
+from ..runtime import Checkpoint, Image, Jobs, Options, collection_paused, fingerprint
+from .euler_form import euler_form
+from .problem import Unsuitable
 
 _log = logging.getLogger(__name__)
 #: A rough rule, for the progress bar alone: bits of a coefficient for each unit of the degree.
@@ -45,7 +43,7 @@ def _images(form: EulerForm, jobs: Jobs) -> Generator[tuple[int, Image], None, N
     """Images from the checkpoint, then from the workers, who learn the shape of the best so far."""
     checkpoint = _checkpoint(form, jobs)
     best: tuple[int, ...] = ()
-    shape, stored = Shape(), set()
+    shape, stored = Forecast(), set()
 
     def noted(p: int, image: Image) -> tuple[int, Image]:
         nonlocal best, shape
@@ -58,7 +56,7 @@ def _images(form: EulerForm, jobs: Jobs) -> Generator[tuple[int, Image], None, N
     def tasks() -> Iterator[tuple[Any, ...]]:
         return ((form, p, shape, jobs.seed()) for p in descending_primes() if p not in stored)
 
-    for p in checkpoint.primes():
+    for p in filter(is_lifting_prime, checkpoint.primes()):
         check()
         if (image := checkpoint.load(p)) is not None:
             stored.add(p)
@@ -118,21 +116,52 @@ def over_the_rationals(form: EulerForm, name: str, jobs: Jobs) -> list[Any]:
     return _in_t(rows, _signed_content(rows), form.q, PolynomialRing(QQ, name), jobs)
 
 
-def modulo(form: EulerForm, ring: Any, reduced_from_rationals: bool, jobs: Jobs) -> list[Any]:
+def modulo_a_prime(form: EulerForm, ring: Ring, jobs: Jobs) -> list[Any]:
     """The coefficients of the ODE in ``ring``, which is GF(p)[t]."""
     jobs.progress.stage("scalar ODE")
     p, checkpoint = int(ring.characteristic()), _checkpoint(form, jobs)
     image = checkpoint.load(p)
     if image is None:
         if form.modulo(p) is None:
-            raise ValueError(f"the prime {p} is too small or unlucky: it divides a denominator")
-        task = (form, p, Shape(), jobs.seed(), jobs.options.threads)
+            raise Unsuitable(f"the prime {p} divides a denominator")
+        task = (form, p, Forecast(), jobs.seed(), jobs.options.threads)
         ((_, matrix),) = jobs.stream(EulerForm.image, [task])
         if matrix is None:
             raise Unsuitable(f"the prime {p} is too small: it has too few points for this degree")
         checkpoint.save(p, image := _tagged(matrix))
-    if reduced_from_rationals and len(image.matrix) <= form.element.words.shape[1]:
-        generic = form.image(next(random_primes(jobs.random)), Shape(), jobs.seed())
-        if generic is None or len(generic) > len(image.matrix):
-            raise ValueError(f"the prime {p} is too small or unlucky: the order drops modulo it")
     return _in_t(list(image.matrix[:, :, None]), 1, form.q, ring, jobs)
+
+
+def _univariate(system: FlatSystem) -> list[Fractions] | None:
+    """The matrix and the coordinates over QQ[t] or GF(p)[t], if that is where they lie."""
+    domain, parts = system.domain, [*system.matrices, system.coordinates]
+    if len(domain.variables) > 1 or domain.shifts or not any(system.coordinates.numerators):
+        return None
+    ground = domain.ground if domain.ground.characteristic() else QQ
+    ring = PolynomialRing(ground, domain.variables[0])
+    if ring is domain.ring:
+        return parts
+    result = []
+    for numerators, denominator in parts:
+        unit = domain.leading_term(denominator)[1]
+        terms = [terms_of(f * ~unit) for f in (*numerators, denominator)]
+        if any(any(m[:-1]) or c not in ground for f in terms for m, c in f.items()):
+            return None
+        *numerators, denominator = (ring({m[-1]: ground(c) for m, c in f.items()}) for f in terms)
+        result.append(Fractions(numerators, denominator))
+    return result
+
+
+def scalar_ode(system: FlatSystem, options: Options) -> FlatOperator | None:
+    """The ODE, modulo the prime of the options; ``None`` if the kernels do not take this system."""
+    parts, domain = _univariate(system), system.domain
+    if parts is None:
+        return None
+    form, name = euler_form(*parts), domain.variables[0]
+    with Jobs(options) as jobs:
+        if p := int(domain.ground.characteristic()) or options.prime:
+            domain = domain.modulo(p)
+            coefficients = modulo_a_prime(form, PolynomialRing(domain.ground, name), jobs)
+        else:
+            coefficients = over_the_rationals(form, name, jobs)
+    return FlatOperator(domain, {(i,): domain.polynomial(c) for i, c in enumerate(coefficients)})

@@ -9,9 +9,7 @@ from typing import Any
 import numpy as np
 from sage.all import ZZ, lcm
 
-from ..kernels.euler import EulerForm
-from ..kernels.integers import Integers
-from ..kernels.interrupt import check
+from ..kernels import EulerForm, Integers, check
 from ..operators import Fractions
 
 

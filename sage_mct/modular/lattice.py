@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from ..kernels.interrupt import check
+from ..kernels import check
 
 
 def echelon(vectors: Iterable[Sequence[int]], size: int) -> list[list[int]]:

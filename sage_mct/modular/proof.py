@@ -6,12 +6,11 @@ from collections.abc import Sequence
 from functools import cache
 from math import prod
 
-from ..kernels.interrupt import check
-from ..operators import FirstOrderSystem, Fractions, Operator
-from ..operators._elimination import stepped
-from ..weyl.product import Terms
+from ..kernels import check
+from ..operators import FlatOperator, FlatSystem, Fractions, stepped
+from ..runtime import current_progress
+from ..weyl import Terms
 from .filtration import Form
-from .jobs import Jobs
 from .reconstruction import Reductions
 
 
@@ -26,10 +25,10 @@ def _orbit(m: Form, symmetries: Sequence[Sequence[Form]]) -> set[Form]:
     return orbit
 
 
-def prove_reductions(result: Reductions, jobs: Jobs) -> None:
+def prove_reductions(result: Reductions) -> None:
     """Check that each target is its reduced form plus the cofactors times the rows."""
-    encoding, basis = result.confinement.encoding, result.confinement.basis
-    ring, n = result.denominator.parent(), encoding.presentation.nvars
+    encoding, basis = result.learnt.encoding, result.learnt.basis
+    ring, n = result.denominator.parent(), encoding.problem.space.n
     relations, actions, elements = encoding.parts(encoding.operators)
     leaders: dict[Form, Form] = {}
 
@@ -52,8 +51,9 @@ def prove_reductions(result: Reductions, jobs: Jobs) -> None:
     targets = [times((0,) * n, element) for element in elements]
     targets += [times(m, action[k]) for action in actions for k, m in basis]
     spanning = [{(k, leader(m)): ring.one()} for k, m in basis]
-    spanning += [times(m, relations[j]) for j, m in result.confinement.trace.rows()]
-    jobs.progress.expect(len(targets) + 1)
+    spanning += [times(m, relations[j]) for j, m in result.learnt.rows()]
+    progress = current_progress()
+    progress.expect(len(targets) + 1)
     for i, target in enumerate(targets):
         rest = {key: c * result.denominator for key, c in target.items()}
         for factor, row in zip(result.numerators[i * len(spanning) :], spanning):
@@ -64,33 +64,33 @@ def prove_reductions(result: Reductions, jobs: Jobs) -> None:
             raise ArithmeticError(
                 "the first-order system failed its proof; please report this input"
             )
-        jobs.progress.advance()
+        progress.advance()
 
 
-def annihilates(operator: Operator, system: FirstOrderSystem, jobs: Jobs) -> bool:
+def annihilates(operator: FlatOperator, system: FlatSystem) -> bool:
     """Whether the operator takes the system's integral to zero, identically."""
-    domain = system._domain
-    places = [domain.variables.index(name) for name in operator._domain.variables]
+    domain, progress = system.domain, current_progress()
+    places = [domain.variables.index(name) for name in operator.domain.variables]
 
     @cache
     def derivative(orders: Form) -> Fractions:
         if not any(orders):
-            return system._coordinates
+            return system.coordinates
         i = next(i for i, order in enumerate(orders) if order)
         before = derivative((*orders[:i], orders[i] - 1, *orders[i + 1 :]))
-        return stepped(domain, places[i], system._matrices[places[i]], before)
+        return stepped(domain, places[i], system.matrices[places[i]], before)
 
-    jobs.progress.stage("checking the operator", "coefficients")
-    jobs.progress.expect(len(operator._terms) + 1)
+    progress.stage("checking the operator", "coefficients")
+    progress.expect(len(operator.terms) + 1)
     total, common = [domain.ring.zero()] * len(system.basis), domain.ring.one()
-    for orders, c in sorted(operator._terms.items()):
+    for orders, c in sorted(operator.terms.items()):
         numerators, denominator = derivative(orders)
         shared = domain.gcd(common, denominator)
         ours, theirs = domain.quotient(denominator, shared), domain.quotient(common, shared)
-        coefficient = domain.fraction(c)[0] * theirs
+        coefficient = domain.polynomial(c) * theirs
         for j, g in enumerate(numerators):
             check()
             total[j] = total[j] * ours + coefficient * g
         common *= ours
-        jobs.progress.advance()
+        progress.advance()
     return not any(total)

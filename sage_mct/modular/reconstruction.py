@@ -1,4 +1,4 @@
-"""Stage 1: the reduced forms of the elements and of the images of the basis, over the field."""
+"""Stage 1: the reduced forms of the element and of the images of the basis, over the field."""
 
 from __future__ import annotations
 
@@ -9,18 +9,23 @@ from dataclasses import dataclass
 from typing import Any, Callable
 
 import numpy as np
-from sage.all import GF, PolynomialRing
+from sage.all import PolynomialRing
 
-from ..kernels import engine
-from ..kernels.interrupt import check
-from ..kernels.primes import descending_primes
-from .checkpoint import Checkpoint, fingerprint
-from .encoding import Encoding, monomial_values
-from .interpolation import BATCH, Interpolator, Point, Support, Unlucky
-from .jobs import Jobs
-from .lifting import Image, lift
-from .presentation import Unsuitable
-from .tracer import Confinement, random_specialisation, vote
+from ..kernels import check, engine
+from ..lifting import (
+    BATCH,
+    Interpolator,
+    Residues,
+    Support,
+    Unlucky,
+    descending_primes,
+    lift,
+    monomial_values,
+)
+from ..operators import prime_field
+from ..runtime import Checkpoint, Image, Jobs, fingerprint
+from .problem import Unsuitable
+from .tracer import Learnt, random_specialisation
 
 _log = logging.getLogger(__name__)
 #: After this many failures in a row the trace is to blame, not the prime or the points.
@@ -31,43 +36,43 @@ ATTEMPTS = 3
 class Reductions:
     """For each target in turn, its coordinates on the basis and then any cofactors of the rows."""
 
-    confinement: Confinement
+    learnt: Learnt
     numerators: list[Any]
     denominator: Any
 
 
-class _BlackBox:
+class _Replayed:
     """The trace replayed modulo a prime, with a root for the generator of the number field."""
 
-    def __init__(self, confinement: Confinement, p: int, cofactors: bool, jobs: Jobs) -> None:
-        self.encoding, self.p, self.jobs = confinement.encoding, p, jobs
-        self.replay = engine.Replay(confinement.trace, p, self.encoding.scalars % p, cofactors)
+    def __init__(self, learnt: Learnt, p: int, cofactors: bool, jobs: Jobs) -> None:
+        self.encoding, self.p, self.jobs = learnt.encoding, p, jobs
+        self.replay = learnt.replay(p, cofactors)
         self.root, self.is_slow = 1, True
 
-    def __call__(self, points: Sequence[Point]) -> np.ndarray:
+    def __call__(self, points: Sequence[Residues]) -> np.ndarray:
         values = monomial_values([[*x, self.root] for x in points], self.encoding.monomials, self.p)
         if not self.is_slow:
-            return self.replay.run(values)
+            return self.replay(values)
         start, batches = time.perf_counter(), -(-len(points) // BATCH)
         step = -(-batches // self.jobs.options.threads) * BATCH
         chunks = [values[i : i + step] for i in range(0, len(points), step)]
-        result = np.vstack(self.jobs.map(self.replay.run, chunks))
+        result = np.vstack(self.jobs.map(self.replay, chunks))
         self.is_slow = time.perf_counter() - start > 1e-3
         return result
 
 
 class Reconstruction:
-    """Evaluation, interpolation and lifting along one trace (the outer loops of Algorithm 5)."""
+    """Evaluation, interpolation and lifting along one trace."""
 
-    def __init__(self, confinement: Confinement, cofactors: bool, jobs: Jobs) -> None:
-        self.confinement, self.cofactors, self.jobs = confinement, cofactors, jobs
-        self.encoding = encoding = confinement.encoding
+    def __init__(self, learnt: Learnt, cofactors: bool, jobs: Jobs) -> None:
+        self.learnt, self.cofactors, self.jobs = learnt, cofactors, jobs
+        self.encoding = encoding = learnt.encoding
         self.nvars, self._points = len(encoding.active), 0
         polynomial = encoding.numbers.polynomial
         problem = [encoding.rows, encoding.scalars.words, encoding.monomials, str(polynomial)]
-        problem += [tuple(vars(encoding.filtration).values()), confinement.basis]
-        problem += [len(encoding.presentation.relations), len(encoding.elements)]
-        problem += [confinement.trace.rows() if cofactors else None]
+        problem += [tuple(vars(encoding.filtration).values()), learnt.basis]
+        problem += [len(encoding.problem.relations), 1]
+        problem += [learnt.identity(cofactors)]
         folder = jobs.options.checkpoint
         self.checkpoint = Checkpoint(folder, "system", fingerprint(*problem) if folder else "")
 
@@ -76,7 +81,7 @@ class Reconstruction:
         for _ in range(ATTEMPTS):
             image = self._image(p)
             if image is not None and self._holds(image.tag, image.matrix, p):
-                return self._polynomials(image.tag, image.matrix.tolist(), GF((p, 1)))
+                return self._polynomials(image.tag, image.matrix.tolist(), prime_field(p))
         raise Unlucky
 
     def lifted(self) -> Reductions:
@@ -103,13 +108,13 @@ class Reconstruction:
 
     def _trace_works(self) -> bool:
         p, point = random_specialisation(self.encoding, self.jobs)
-        box = _BlackBox(self.confinement, p, False, self.jobs)
+        box = _Replayed(self.learnt, p, False, self.jobs)
         box.root = point.pop()
         return bool(box([point])[0, -1])
 
     def _image(self, p: int) -> Image | None:
         """The coefficients on each power of the field's generator, the highest power first."""
-        box, found = _BlackBox(self.confinement, p, self.cofactors, self.jobs), []
+        box, found = _Replayed(self.learnt, p, self.cofactors, self.jobs), []
         roots = self.encoding.numbers.roots(p)
         for box.root in roots:  # noqa: B020
             interpolator = Interpolator(box, self.nvars, p, self.jobs.random, self._points)
@@ -139,7 +144,7 @@ class Reconstruction:
 
     def _holds(self, tag: Sequence[int], matrix: np.ndarray, p: int) -> bool:
         """Compare with the replay at fresh points."""
-        box = _BlackBox(self.confinement, p, self.cofactors, self.jobs)
+        box = _Replayed(self.learnt, p, self.cofactors, self.jobs)
         roots, rng = self.encoding.numbers.roots(p), self.jobs.random
         box.root = rng.choice(roots)
         powers = [[pow(box.root, k, p) for k in reversed(range(len(roots)))]]
@@ -171,20 +176,20 @@ class Reconstruction:
                 polynomials.append(ring({m: ground(c) for m, c in zip(exponents, row) if c}))
             else:
                 polynomials.append(ring(row))
-        return Reductions(self.confinement, polynomials[:-1], polynomials[-1])
+        return Reductions(self.learnt, polynomials[:-1], polynomials[-1])
 
 
 def reductions(
-    encoding: Encoding, jobs: Jobs, cofactors: bool = False, prime: int | None = None
+    learn: Callable[[], Learnt], jobs: Jobs, cofactors: bool, prime: int | None
 ) -> Reductions:
     """Learn a trace and reconstruct along it, modulo ``prime`` if that is given and serves."""
-    characteristic = encoding.numbers.characteristic
     for _ in range(ATTEMPTS):
-        confinement = vote(encoding, jobs)
+        learnt = learn()
+        characteristic = learnt.encoding.numbers.characteristic
         jobs.progress.stage("first-order system")
-        if not confinement.basis and not (cofactors and confinement.trace.rows()):
-            return Reductions(confinement, [], encoding.domain.ring.one())
-        reconstruction = Reconstruction(confinement, cofactors, jobs)
+        if not learnt.basis and not (cofactors and learnt.rows()):
+            return Reductions(learnt, [], learnt.encoding.domain.ring.one())
+        reconstruction = Reconstruction(learnt, cofactors, jobs)
         for p in dict.fromkeys([characteristic or prime, characteristic or None]):
             try:
                 return reconstruction.modulo(p) if p else reconstruction.lifted()

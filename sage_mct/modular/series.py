@@ -8,13 +8,11 @@ from typing import Any, Callable
 
 import numpy as np
 
-from ..kernels import engine
-from ..kernels.integers import Integers
-from ..kernels.primes import VECTOR_BITS, descending_primes, random_primes
-from ..operators import FirstOrderSystem
+from ..kernels import VECTOR_BITS, Integers, engine
+from ..lifting import descending_primes, lift, random_primes
+from ..operators import FlatSystem
+from ..runtime import Image, Jobs
 from .euler_form import integer_table
-from .jobs import Jobs
-from .lifting import Image, lift
 
 
 def _series(p: int, table: Integers, initial: Integers, count: int) -> np.ndarray | None:
@@ -37,7 +35,7 @@ def _series(p: int, table: Integers, initial: Integers, count: int) -> np.ndarra
 
 
 def derivatives_at_zero(
-    system: FirstOrderSystem,
+    system: FlatSystem,
     first_terms: Callable[[int], Sequence[Sequence[Any]]],
     count: int,
     bits: int,
@@ -49,7 +47,7 @@ def derivatives_at_zero(
     asked for more until they single out the solution. ``bits`` is a guess at the size of the
     results, for the progress bar.
     """
-    (matrix,), start, size = system._matrices, system._coordinates, len(system.basis)
+    (matrix,), start, size = system.matrices, system.coordinates, len(system.basis)
     table = integer_table([*matrix.numerators, matrix.denominator])
     packed = Integers.pack(table.ravel().tolist(), *table.shape)
     coordinates = integer_table([*start.numerators, start.denominator])

@@ -1,17 +1,24 @@
-"""Learning a trace: the confinement at one prime and one point, then a vote (Algorithm 5)."""
+"""Learning a trace: the confinement at one prime and one point, then a vote."""
 
 from __future__ import annotations
 
 import logging
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import partial
+from typing import Any, Callable, TypeVar
 
-from .._limits import LimitError, limits
+import numpy as np
+
+from ..aliases import Exponents
+from ..groebner import TermSpace, dimension, reduced_basis
 from ..kernels import engine
-from ..kernels.primes import random_primes
-from .encoding import Encoding, monomial_values
-from .jobs import Jobs
-from .presentation import Unsuitable
+from ..lifting import monomial_values, random_primes
+from ..runtime import Jobs, LimitError, limits
+from ..weyl import Monomial
+from .encoding import Encoding
+from .problem import Problem, Unsuitable
 
 _log = logging.getLogger(__name__)
 #: Below this many columns a further level costs next to nothing.
@@ -24,31 +31,65 @@ FREE_MONOMIALS = 400
 PATIENT_COLUMNS = 20_000
 VOTES = 9
 _STATES = ("open", "closed")
+#: In the memory of a problem whose relations include a Gröbner basis.
+_COMPLETE = "complete"
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Confinement:
-    """The basis B, as pairs of a component and exponents, and the trace that reduces to it."""
+class Learnt(ABC):
+    """The basis B, as pairs of a component and exponents, and a way to repeat the reductions."""
 
     encoding: Encoding
-    basis: tuple[tuple[int, tuple[int, ...]], ...]
-    trace: Any
+    basis: tuple[Monomial, ...]
+
+    @abstractmethod
+    def replay(self, p: int, cofactors: bool) -> Callable[[np.ndarray], np.ndarray]:
+        """The map from the values of the encoding's monomials, a row for each point, to those of
+        the reductions. These end in 1, or are all zero where the point departs from the trace."""
+
+    @abstractmethod
+    def identity(self, cofactors: bool) -> object:
+        """What the reductions depend on, beside the encoding and the basis, as plain data."""
+
+    def rows(self) -> list[tuple[int, Exponents]]:
+        """The multiples of the relations that the cofactors refer to."""
+        return []
+
+
+@dataclass(frozen=True)
+class LinearTrace(Learnt):
+    """The engine's trace: the rows of the linear system that the reductions use."""
+
+    trace: engine.Trace
+
+    def replay(self, p: int, cofactors: bool) -> Callable[[np.ndarray], np.ndarray]:
+        return engine.Replay(self.trace, p, self.encoding.scalars % p, cofactors).run
+
+    def identity(self, cofactors: bool) -> object:
+        return self.rows() if cofactors else None
+
+    def rows(self) -> list[tuple[int, Exponents]]:
+        return self.trace.rows()
 
 
 class _PoorRelations(Exception):
     """The confinement has not closed, far above the degree at which it would for a good basis."""
 
 
-class _Search:
+class _Levels:
     """The echelon form at one prime and one point, raised a level at a time."""
 
     def __init__(self, encoding: Encoding, p: int, point: list[int], seed: int) -> None:
         self.encoding, self.p = encoding, p
+        self.may_complete = (
+            not encoding.problem.polynomial_form and _COMPLETE not in encoding.problem.memory
+        )
         values = monomial_values([point], encoding.monomials, p)[0]
-        self.learner = engine.Learner(encoding.problem, p, encoding.scalars % p, values, seed)
+        self.learner = engine.Learner(encoding.encoded, p, encoding.scalars % p, values, seed)
         relations, actions, elements = encoding.parts(encoding.spans)
         self.wanted = 2 * max(relations, default=0) + 2
-        expected = sum(sorted(relations)[-encoding.presentation.nvars :]) + sum(map(max, actions))
+        expected = sum(sorted(relations)[-encoding.problem.space.n :]) + sum(map(max, actions))
         self.patience = 2 * expected + max(elements)
         self.level, self.is_closed, self.closed_at, self.closed_columns = -1, False, 0, 0
 
@@ -70,8 +111,7 @@ class _Search:
             if not self.is_closed:
                 large = self.learner.columns() > PATIENT_COLUMNS
                 late = self.level > (self.patience if large else 3 * self.patience + 8)
-                complete = self.encoding.presentation.complete
-                if complete and late and self.learner.monomials() > PATIENT_COLUMNS:
+                if self.may_complete and late and self.learner.monomials() > PATIENT_COLUMNS:
                     raise _PoorRelations
                 degree = self.level // (self.wanted + 1)
                 limits.require("exponent", degree, "the degree without a confinement")
@@ -103,24 +143,24 @@ class _Search:
             ):
                 return
 
-    def confinement(self) -> Confinement:
-        return Confinement(self.encoding, self.learner.basis(), self.learner.trace())
+    def learnt(self) -> LinearTrace:
+        return LinearTrace(self.encoding, self.learner.basis(), self.learner.trace())
 
 
-def _pair(encoding: Encoding, jobs: Jobs, thorough: bool) -> list[Confinement]:
+def _pair(encoding: Encoding, jobs: Jobs, thorough: bool) -> list[LinearTrace]:
     """Two independent traces. Unless ``thorough``, the second takes no margin."""
     first, second = ((*random_specialisation(encoding, jobs), jobs.seed()) for _ in range(2))
-    witness = _Search(encoding, *second)
+    witness = _Levels(encoding, *second)
 
-    def lead() -> tuple[Confinement, int]:
-        search = _Search(encoding, *first)
+    def lead() -> tuple[LinearTrace, int]:
+        search = _Levels(encoding, *first)
         search.confirm()
-        return search.confinement(), search.closed_at
+        return search.learnt(), search.closed_at
 
     tasks = [lead, witness.confirm if thorough else witness.close]
-    (confinement, level), _ = jobs.map(lambda task: task(), tasks)
+    (learnt, level), _ = jobs.map(lambda task: task(), tasks)
     witness.close(level)
-    return [confinement, witness.confinement()]
+    return [learnt, witness.learnt()]
 
 
 def _extend(learner: Any) -> None:
@@ -141,31 +181,48 @@ def random_specialisation(encoding: Encoding, jobs: Jobs) -> tuple[int, list[int
     return p, [*point, jobs.random.choice(encoding.numbers.roots(p))]
 
 
-def vote(encoding: Encoding, jobs: Jobs) -> Confinement:
-    """A confinement that a majority of independent traces agree on."""
+def majority(
+    draw: Callable[[bool], Iterable[T]], key: Callable[[T], Hashable], p: int, jobs: Jobs
+) -> list[T]:
+    """The independent traces that clearly outnumber all others, in characteristic ``p``.
+
+    ``draw`` gives a few more, and is told whether there is reason to be thorough.
+    """
     jobs.progress.stage("learning the trace", "traces")
     # In a small field an unlucky point is not rare, so the majority must be larger.
-    lead = 4 if 0 < encoding.numbers.characteristic < 2**24 else 2
-    found: dict[Any, list[Confinement]] = {}
+    lead = 4 if 0 < p < 2**24 else 2
+    found: dict[Hashable, list[T]] = {}
     for _ in range(VOTES):
-        try:
-            for confinement in _pair(encoding, jobs, thorough=lead > 2 or bool(found)):
-                found.setdefault(confinement.basis, []).append(confinement)
-                jobs.progress.advance()
-        except _PoorRelations:
-            return vote(_completed(encoding), jobs)
-        first, *others = sorted(found.values(), key=len, reverse=True)
+        for trace in draw(lead > 2 or bool(found)):
+            found.setdefault(key(trace), []).append(trace)
+            jobs.progress.advance()
+        first, *others = sorted(found.values(), key=len, reverse=True) or [[]]
         if len(first) - sum(map(len, others[:1])) >= lead:
-            chosen = max(first, key=lambda c: len(c.trace.rows()))
-            _log.info("basis of size %d, from %d rows", len(chosen.basis), len(chosen.trace.rows()))
-            return chosen
+            return first
     raise Unsuitable("the characteristic is too small: the traces at random points disagree")
 
 
-def _completed(encoding: Encoding) -> Encoding:
-    presentation = encoding.presentation
-    assert presentation.complete is not None
+def learn(encoding: Encoding, jobs: Jobs) -> LinearTrace:
+    """A trace whose basis a majority agrees on."""
+    p = encoding.numbers.characteristic
+    try:
+        traces = majority(partial(_pair, encoding, jobs), lambda trace: trace.basis, p, jobs)
+    except _PoorRelations:
+        return learn(Encoding(_completed(encoding.problem, jobs.options.proof)), jobs)
+    chosen = max(traces, key=lambda trace: len(trace.rows()))
+    _log.info("basis of size %d, from %d rows", len(chosen.basis), len(chosen.rows()))
+    return chosen
+
+
+def _completed(problem: Problem, proof: bool) -> Problem:
+    """The problem with a Gröbner basis among its relations. For a proof, that basis is exact."""
     _log.info("the relations are a poor basis: adding a Gröbner basis")
-    relations = [*presentation.relations, *presentation.complete()]
-    presentation = replace(presentation, relations=relations, complete=None, filtration=None)
-    return Encoding(presentation, encoding.elements)
+    flat = problem.for_groebner_bases()
+    n, rank = flat.space.n, flat.space.rank
+    graded = TermSpace.graded(flat.space.field, n, rank)
+    G = reduced_basis(graded, list(flat.relations), proof=proof)
+    # The likely cause, even where the check was skipped.
+    if dimension([graded.lead(g) for g in G], n, rank) > n:
+        raise ValueError("the module is not holonomic, and its confinement does not close")
+    relations = [*problem.relations, *G]
+    return replace(problem, relations=relations, filtration=None, memory={_COMPLETE: True})

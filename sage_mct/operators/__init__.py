@@ -2,27 +2,43 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Callable
 
 import sage.all  # noqa: F401  (Sage 9 cannot import its modules one by one.)
 
-# Names outside __all__ serve the other packages of sage_mct.
-from ._domain import Domain
-from ._elimination import Fractions
-from ._files import load_operator, save_operator
-from ._first_order import FirstOrderSystem
-from ._import import parse_operator
-from ._ode import ODE
-from ._operator import Operator
-from ._ore import from_element as from_element
-from ._ore import is_operator as is_operator
-from ._recurrence import Recurrence
-from ._system import OperatorSystem, make_operator
+from ..aliases import Ring  # keep
+from .algebra import OperatorAlgebra, make_operator
+from .conversion import as_flat, from_coefficients
+from .domain import Domain, Meaning, is_rational_function
+from .element import Operator
+from .elimination import annihilators, stepped
+from .first_order import FirstOrderSystem, make_first_order
+from .flat import FlatOperator, images
+from .flat_system import FlatSystem, Fractions
+from .ode import ODE
+from .operator_system import OperatorSystem, Result, flat_operators, make_result, make_system
+from .ore import is_ore_operator, twist_of
+from .printing import monomial_text, term_texts
+from .recurrence import Recurrence
+from .towers import (
+    flattened,
+    ground,
+    indeterminates,
+    is_polynomial_ring,
+    is_transcendental,
+    moved,
+    named_generators,
+    prime_field,
+    substitute,
+    terms_of,
+    tower,
+)
 
 __all__ = [
     "ODE",
     "FirstOrderSystem",
     "Operator",
+    "OperatorAlgebra",
     "OperatorSystem",
     "Recurrence",
     "load_operator",
@@ -31,20 +47,32 @@ __all__ = [
 ]
 
 
-def _rebuild(version: int, kind: str, *state: Any) -> Any:
+def __getattr__(name: str) -> Callable[..., Any]:
+    """The functions for files and text were released under this package's name."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from .. import formats
+
+    return getattr(formats, name)
+
+
+def _rebuild(version: int, kind: str, *state: Any) -> object:
     """The way back from a pickle. Users' files name this function: it must stay here."""
-    if version != 1:
+    if version > 2:
         raise ValueError(f"this pickle has version {version}: it needs a newer sage_mct")
     if kind == "system":
-        return OperatorSystem._exact(*state)
-    variables, shifts, *content, proved = state
+        return make_system([p._flat_ for p in state[0]], state[1])
+    values, variables, shifts, *content = state if version == 2 else ({}, *state)
+
+    def domain(ring: Ring) -> Domain:
+        return Domain.of([ring], variables, shifts, [Meaning(*pair) for pair in values.items()])
+
+    if kind == "algebra":
+        return OperatorAlgebra(domain(*content))
     if kind == "operator":
-        terms, denominator = content
-        domain = Domain.of([denominator.parent()], variables, shifts)
-        operator = make_operator(domain, terms, denominator)
-        operator._proved = proved
-        return operator
-    field, basis, parts = content
-    *matrices, coordinates = (Fractions(*part) for part in parts)
-    domain = Domain.of([coordinates.denominator.parent()], variables, shifts)
-    return FirstOrderSystem._flat(basis, domain, matrices, coordinates, proved, field)
+        terms, denominator, proved = content
+        return make_operator(FlatOperator(domain(denominator.parent()), terms, denominator), proved)
+    field, basis, parts, proved = content
+    *matrices, start = (Fractions(*part) for part in parts)
+    ring = start.denominator.parent()
+    return make_first_order(FlatSystem(basis, domain(ring), matrices, start, proved, field))

@@ -1,7 +1,30 @@
 """Weyl algebras over any Sage field, and their free modules (section 2.1 of the paper)."""
 
+from .actions import Action, parameter_name
 from .algebra import WeylAlgebra
 from .element import WeylElement
-from .free_module import FreeWeylModule, WeylVector
+from .free_module import (
+    Ambient,
+    FreeWeylModule,
+    WeylInput,
+    WeylRow,
+    WeylVector,
+    algebra_of,
+    as_list,
+    rank_of,
+)
+from .orders import order_without
+from .pickling import BUILDERS, stored_as
+from .product import (
+    Monomial,
+    Terms,
+    accumulate,
+    add_multiple,
+    entries,
+    left_multiple,
+    multiply,
+    multiply_monomials,
+)
+from .terms import SumOfTerms, as_monomial
 
 __all__ = ["FreeWeylModule", "WeylAlgebra", "WeylElement", "WeylVector"]

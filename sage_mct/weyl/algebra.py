@@ -12,14 +12,14 @@ from sage.misc.latex import latex_variable_name
 from sage.structure.parent import Parent
 from sage.structure.unique_representation import UniqueRepresentation
 
+from ..operators import named_generators
 from .conversion import coerces, convert
 from .element import WeylElement
 from .free_module import FreeWeylModule
 from .names import generator_names
 from .orders import Rows, checked_order, order_rows
-from .pickling import BUILDERS, reduction
+from .pickling import BUILDERS, stored_as
 from .product import Monomial, Terms
-from .towers import named_generators
 
 
 class WeylAlgebra(UniqueRepresentation, Parent):
@@ -79,7 +79,7 @@ class WeylAlgebra(UniqueRepresentation, Parent):
     def __init__(
         self, field: Any, variables: Any = None, order: Any = None, names: Any = None
     ) -> None:
-        self._field = field
+        self._field_ = field
         self._generator_names = names
         self._order = order
         self._rows = rows = order_rows(order)
@@ -88,15 +88,15 @@ class WeylAlgebra(UniqueRepresentation, Parent):
         def monomial_key(monomial: Monomial) -> tuple[int, ...]:
             return tuple([sum(map(mul, row, monomial[1])) for row in rows])
 
-        self._monomial_key = monomial_key
+        self._monomial_key_ = monomial_key
         category = Algebras(field) & Domains()
         Parent.__init__(self, base=field, names=names, normalize=False, category=category)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return reduction("Weyl algebra", self._field, self._generator_names, self._order)
+        return stored_as("Weyl algebra", self._field_, self._generator_names, self._order)
 
     def _repr_(self) -> str:
-        return f"Weyl algebra in {', '.join(self._generator_names)} over {self._field}"
+        return f"Weyl algebra in {', '.join(self._generator_names)} over {self._field_}"
 
     def _latex_generators(self) -> list[str]:
         variables = [latex_variable_name(x) for x in self._generator_names[: self.ngens() // 2]]
@@ -105,7 +105,7 @@ class WeylAlgebra(UniqueRepresentation, Parent):
     def _latex_(self) -> str:
         names, n = self._latex_generators(), self.ngens() // 2
         variables, derivations = ", ".join(names[:n]), ", ".join(names[n:])
-        return rf"{latex(self._field)}[{variables}]\langle {derivations} \rangle"
+        return rf"{latex(self._field_)}[{variables}]\langle {derivations} \rangle"
 
     def _element_constructor_(self, value: Any) -> WeylElement:
         return convert(self, value)
@@ -125,19 +125,19 @@ class WeylAlgebra(UniqueRepresentation, Parent):
         """
         if isinstance(scalar, str):
             raise TypeError("text is read by calling the algebra on it")
-        c = self._field(scalar)
+        c = self._field_(scalar)
         return self.element_class(self, {(0,) * self.ngens(): c} if c else {})
 
     @cached_method
-    def _symbols(self) -> dict[str, WeylElement]:
+    def _symbols_(self) -> dict[str, WeylElement]:
         """All that has a name: the generators of the algebra and of its field."""
-        constants = {x: self.from_base_ring(c) for x, c in named_generators(self._field).items()}
+        constants = {x: self.from_base_ring(c) for x, c in named_generators(self._field_).items()}
         return {**dict(zip(self._generator_names, self.gens())), **constants}
 
-    def _from_terms(self, terms: Terms) -> WeylElement:
+    def _from_terms_(self, terms: Terms) -> WeylElement:
         return self.element_class(self, {exponents: c for (_, exponents), c in terms.items()})
 
-    def _order_rows(self) -> Rows:
+    def _order_rows_(self) -> Rows:
         return self._rows
 
     def _an_element_(self) -> WeylElement:
@@ -153,7 +153,7 @@ class WeylAlgebra(UniqueRepresentation, Parent):
             sage: WeylAlgebra(QQ, "x").some_elements()
             [0, 1, x + dx + 2, x, 1/2*dx]
         """
-        c = self._field.an_element()
+        c = self._field_.an_element()
         ends = [*self.gens()[:1], *(c * d for d in self.gens()[-1:])]
         return [self.zero(), self.one(), self.an_element(), *ends]
 
@@ -172,7 +172,9 @@ class WeylAlgebra(UniqueRepresentation, Parent):
         rng = random.Random(int(ZZ.random_element(2**64)))
         size = self.ngens()
         picks = (rng.choices(range(size + 1), k=int(degree)) for _ in range(terms))
-        return self({tuple(map(p.count, range(size))): self._field.random_element() for p in picks})
+        return self(
+            {tuple(map(p.count, range(size))): self._field_.random_element() for p in picks}
+        )
 
     @cached_method
     def gens(self) -> tuple[WeylElement, ...]:
@@ -187,7 +189,7 @@ class WeylAlgebra(UniqueRepresentation, Parent):
             ((x, y, dx, dy), dx, 4)
         """
         indices = range(self.ngens())
-        return tuple(self({tuple(int(i == j) for j in indices): self._field(1)}) for i in indices)
+        return tuple(self({tuple(int(i == j) for j in indices): self._field_(1)}) for i in indices)
 
     def gen(self, i: int = 0) -> WeylElement:
         """Return the ``i``-th of the :meth:`gens`."""
@@ -201,7 +203,7 @@ class WeylAlgebra(UniqueRepresentation, Parent):
 
     def algebra_generators(self) -> Any:
         """Return the :meth:`gens` as a family, by name."""
-        return Family(self._generator_names, self._symbols().__getitem__)
+        return Family(self._generator_names, self._symbols_().__getitem__)
 
     def term_order(self) -> Any:
         r"""
@@ -226,17 +228,17 @@ class WeylAlgebra(UniqueRepresentation, Parent):
             sage: W.change_ring(GF(7), "lex")(W("x/2 + dx^2"))
             4*x + dx^2
         """
-        field = self._field if field is None else field
+        field = self._field_ if field is None else field
         order = self._order if order is None else order
         return WeylAlgebra(field, order=order, names=self._generator_names)
 
     def characteristic(self) -> Any:
         """Return the characteristic of the base field."""
-        return self._field.characteristic()
+        return self._field_.characteristic()
 
     def is_exact(self) -> bool:
         """Return whether the base field is exact."""
-        return self._field.is_exact()
+        return self._field_.is_exact()
 
     def is_commutative(self) -> bool:
         """Return ``False``, unless there is no variable."""
@@ -248,7 +250,7 @@ class WeylAlgebra(UniqueRepresentation, Parent):
 
     def is_finite(self) -> bool:
         """Return ``False``, unless there is no variable and the base field is finite."""
-        return not self.ngens() and self._field.is_finite()
+        return not self.ngens() and self._field_.is_finite()
 
     def free_module(self, rank: int, order: str = "top") -> FreeWeylModule:
         r"""

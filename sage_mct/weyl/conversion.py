@@ -12,27 +12,21 @@ from sage.all import SR, ZZ
 from sage.structure.element import parent
 from sage.symbolic.operators import add_vararg, mul_vararg
 
-from .._limits import limits
-from ..parsing import parse
+from ..formats import parse
+from ..operators import indeterminates, is_polynomial_ring, is_transcendental, substitute, terms_of
+from ..runtime import limits
 from .element import WeylElement
-from .product import Operator, add_multiple
-from .towers import (
-    indeterminates,
-    is_polynomial_ring,
-    is_transcendental,
-    polynomial_terms,
-    substitute,
-)
+from .product import OperatorTerms, add_multiple
 
 
 def convert(W: Any, value: Any) -> Any:
     """``value`` as an element of ``W``."""
     source = parent(value)
     if isinstance(value, str):
-        return W(parse(value, W._symbols(), W))
+        return W(parse(value, W._symbols_(), W))
     if isinstance(value, Mapping):
         return W.element_class(W, _checked(W, value))
-    if W._field.has_coerce_map_from(source):
+    if W._field_.has_coerce_map_from(source):
         return W.from_base_ring(value)
     if isinstance(value, WeylElement):
         return _from_operator(W, source.variable_names(), value._coefficients)
@@ -46,7 +40,7 @@ def convert(W: Any, value: Any) -> Any:
         return _from_polynomial(W, value)
     if hasattr(source, "base_ring") and is_transcendental(source):
         _require_commuting(W, value, indeterminates(source))
-        return substitute(value, W._symbols(), W.from_base_ring)
+        return substitute(value, W._symbols_(), W.from_base_ring)
     try:
         # The field would evaluate text that it found in a list.
         if not isinstance(value, (list, tuple, bytes)) and value is not None:
@@ -58,14 +52,14 @@ def convert(W: Any, value: Any) -> Any:
 
 def coerces(W: Any, source: Any) -> bool:
     """Whether :func:`convert` is a ring homomorphism on all of ``source``."""
-    if W._field.has_coerce_map_from(source):
+    if W._field_.has_coerce_map_from(source):
         return True
-    if isinstance(source, DifferentialWeylAlgebra) or hasattr(source, "_order_rows"):
+    if isinstance(source, DifferentialWeylAlgebra) or hasattr(source, "_order_rows_"):
         embeds = set(_pairs(source.variable_names())) <= set(_pairs(W.variable_names()))
-        return embeds and W._field.has_coerce_map_from(source.base_ring())
+        return embeds and W._field_.has_coerce_map_from(source.base_ring())
     return (
         is_polynomial_ring(source)
-        and set(source.variable_names()) <= set(W._symbols())
+        and set(source.variable_names()) <= set(W._symbols_())
         and _commute(W, indeterminates(source))
         and W.has_coerce_map_from(source.base_ring())
     )
@@ -87,7 +81,7 @@ def _require_commuting(W: Any, value: Any, names: Collection[str]) -> None:
         )
 
 
-def _checked(W: Any, terms: Mapping[Any, Any]) -> Operator:
+def _checked(W: Any, terms: Mapping[Any, Any]) -> OperatorTerms:
     """The operator with these exponents and coefficients, from a user's dictionary."""
     result = {}
     for key, value in terms.items():
@@ -98,23 +92,23 @@ def _checked(W: Any, terms: Mapping[Any, Any]) -> Operator:
         if len(exponents) != W.ngens() or min(exponents, default=0) < 0:
             raise ValueError(f"exponents must be {W.ngens()} non-negative integers, not {key!r}")
         limits.require("exponent", max(exponents, default=0), "the exponent")
-        c = value if parent(value) is W._field else W(value)._scalar()
+        c = value if parent(value) is W._field_ else W(value)._scalar_()
         if c:
             result[exponents] = c
     return result
 
 
-def _from_operator(W: Any, names: tuple[str, ...], terms: Operator) -> Any:
+def _from_operator(W: Any, names: tuple[str, ...], terms: OperatorTerms) -> Any:
     """An operator of another Weyl algebra. Its coefficients may hold variables of ``W``."""
-    symbols, ours = W._symbols(), _pairs(W.variable_names())
+    symbols, ours = W._symbols_(), _pairs(W.variable_names())
     if names == W.variable_names() and all(
-        W._field.has_coerce_map_from(c.parent()) for c in terms.values()
+        W._field_.has_coerce_map_from(c.parent()) for c in terms.values()
     ):
         return W(terms)
     pairs = _pairs(names)
     images = [symbols.get(x) for x, _ in pairs]
     images += [symbols.get(dict(ours).get(x)) for x, _ in pairs]
-    total: Operator = {}
+    total: OperatorTerms = {}
     for exponents, c in terms.items():
         term = W(c)
         for name, image, e in zip(names, images, exponents):
@@ -122,26 +116,26 @@ def _from_operator(W: Any, names: tuple[str, ...], terms: Operator) -> Any:
                 raise TypeError(f"{name} has no counterpart in {W}")
             if e:
                 term *= image**e
-        add_multiple(total, W._field.one(), term._coefficients)
+        add_multiple(total, W._field_.one(), term._coefficients)
     return W.element_class(W, total)
 
 
 def _from_polynomial(W: Any, f: Any) -> Any:
     """A polynomial in some generators of ``W``; the variables go left of the derivations."""
     names = f.parent().variable_names()
-    total: Operator = {}
-    for exponents, c in polynomial_terms(f):
+    total: OperatorTerms = {}
+    for exponents, c in terms_of(f).items():
         powers = dict(zip(names, exponents))
         monomial = W({tuple(powers.get(name, 0) for name in W.variable_names()): 1})
-        add_multiple(total, W._field.one(), (W(c) * monomial)._coefficients)
+        add_multiple(total, W._field_.one(), (W(c) * monomial)._coefficients)
     return W.element_class(W, total)
 
 
 def _from_expression(W: Any, f: Any) -> Any:
     if f.is_symbol():
-        if str(f) not in W._symbols():
+        if str(f) not in W._symbols_():
             raise TypeError(f"{f} is not a generator of {W} or of its base field")
-        return W._symbols()[str(f)]
+        return W._symbols_()[str(f)]
     if f.operator() in (add_vararg, mul_vararg):
         combine = operator.add if f.operator() is add_vararg else operator.mul
         return reduce(combine, (_from_expression(W, part) for part in f.operands()))

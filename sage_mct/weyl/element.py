@@ -12,14 +12,14 @@ from sage.rings.fraction_field_element import FractionFieldElement
 from sage.structure.element import AlgebraElement, parent
 from sage.structure.richcmp import op_EQ, op_NE, richcmp
 
-from .._limits import limits
-from .action import apply
-from .pickling import reduction
+from ..operators import indeterminates
+from ..runtime import limits
+from .application import apply
+from .pickling import stored_as
 from .powers import require_moderate_power
 from .printing import format_terms
-from .product import Operator, Terms, largest_exponent, multiply
+from .product import OperatorTerms, Terms, largest_exponent, multiply
 from .terms import SumOfTerms
-from .towers import indeterminates
 
 
 def _coefficient_hash(c: Any) -> int:
@@ -52,17 +52,17 @@ class WeylElement(SumOfTerms, AlgebraElement):
         sage: (x + dx + y + dy)^9999
         Traceback (most recent call last):
         ...
-        sage_mct._limits.LimitError: the possible number of terms of the power is ...
+        sage_mct.LimitError: the possible number of terms of the power is ...
     """
 
-    def __init__(self, W: Any, coefficients: Operator) -> None:
+    def __init__(self, W: Any, coefficients: OperatorTerms) -> None:
         AlgebraElement.__init__(self, W)
         self._coefficients = coefficients
 
-    def _new(self, coefficients: Operator) -> WeylElement:
+    def _new(self, coefficients: OperatorTerms) -> WeylElement:
         return type(self)(self.parent(), coefficients)
 
-    def _terms(self) -> Terms:
+    def _terms_(self) -> Terms:
         return {(0, exponents): c for exponents, c in self._coefficients.items()}
 
     def dict(self) -> builtins.dict[tuple[int, ...], Any]:
@@ -105,16 +105,16 @@ class WeylElement(SumOfTerms, AlgebraElement):
         """
         return bool(self) and self.is_constant()
 
-    def _scalar(self) -> Any:
+    def _scalar_(self) -> Any:
         if not self.is_constant():
             raise TypeError(f"{self} is not in the base field")
-        return next(iter(self._coefficients.values()), self.parent()._field.zero())
+        return next(iter(self._coefficients.values()), self.parent()._field_.zero())
 
     def _rational_(self) -> Any:
-        return QQ(self._scalar())
+        return QQ(self._scalar_())
 
     def _integer_(self, ring: Any) -> Any:
-        return ring(self._scalar())
+        return ring(self._scalar_())
 
     def _polynomial_(self, ring: Any) -> Any:
         """The polynomial with the same terms. Sage calls this to convert into ``ring``."""
@@ -154,7 +154,7 @@ class WeylElement(SumOfTerms, AlgebraElement):
     def _richcmp_(self, other: WeylElement, op: int) -> bool:
         if op in (op_EQ, op_NE):
             return (self._coefficients == other._coefficients) == (op == op_EQ)
-        key = self.parent()._monomial_key
+        key = self.parent()._monomial_key_
         return richcmp(*([(key(m), c) for m, c in a._sorted_terms()] for a in (self, other)), op)
 
     def __hash__(self) -> int:
@@ -171,7 +171,7 @@ class WeylElement(SumOfTerms, AlgebraElement):
         return (total + 2**63) % 2**64 - 2**63
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return reduction("element", self.parent(), self._terms())
+        return stored_as("element", self.parent(), self._terms_())
 
     def _repr_(self) -> str:
         terms = ((exponents, c) for (_, exponents), c in self._sorted_terms())
@@ -212,10 +212,10 @@ class WeylElement(SumOfTerms, AlgebraElement):
             raise ValueError(f"cannot divide by {self}: only constants are invertible")
         if not self:
             raise ZeroDivisionError(f"division by zero in {self.parent()}")
-        return self.parent().from_base_ring(~self._scalar())
+        return self.parent().from_base_ring(~self._scalar_())
 
     def _div_(self, other: WeylElement) -> WeylElement:
-        return self._lmul_((~other)._scalar())
+        return self._lmul_((~other)._scalar_())
 
     def __truediv__(self, other: Any) -> Any:
         # Left alone, Sage would invert an integer in QQ, which does not act in characteristic p.

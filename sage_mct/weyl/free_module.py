@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, Union
 
 from sage.all import LeftModules, cached_method, latex
 from sage.structure.element import Element, Matrix, ModuleElement, Vector, parent
@@ -12,11 +12,14 @@ from sage.structure.parent import Parent
 from sage.structure.richcmp import richcmp
 from sage.structure.unique_representation import UniqueRepresentation
 
-from .._limits import limits
-from .._options import checked_integer
-from .pickling import reduction
-from .product import Monomial, Operator, Terms
+from ..runtime import checked_integer, limits
+from .element import WeylElement
+from .pickling import stored_as
+from .product import Monomial, OperatorTerms, Terms
 from .terms import SumOfTerms
+
+if TYPE_CHECKING:
+    from .algebra import WeylAlgebra
 
 
 def as_list(given: Any) -> list[Any]:
@@ -56,7 +59,7 @@ class WeylVector(SumOfTerms, ModuleElement):
     def _new(self, entries: Iterable[Any]) -> WeylVector:
         return type(self)(self.parent(), entries)
 
-    def _terms(self) -> Terms:
+    def _terms_(self) -> Terms:
         return {
             (i, exponents): c
             for i, entry in enumerate(self._entries)
@@ -82,7 +85,7 @@ class WeylVector(SumOfTerms, ModuleElement):
         return richcmp(self._entries, other._entries, op)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return reduction("element", self.parent(), self._terms())
+        return stored_as("element", self.parent(), self._terms_())
 
     def _repr_(self) -> str:
         return f"({', '.join(map(repr, self._entries))})"
@@ -148,31 +151,31 @@ class FreeWeylModule(UniqueRepresentation, Parent):
         return UniqueRepresentation.__classcall__(cls, W, rank, order.lower())
 
     def __init__(self, W: Any, rank: int, order: str) -> None:
-        self._field = W._field
+        self._field_ = W._field_
         self._rank = rank
-        self._order = order
+        self._order_ = order
         Parent.__init__(self, base=W, category=LeftModules(W))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return reduction("free module", self.base_ring(), self._rank, self._order)
+        return stored_as("free module", self.base_ring(), self._rank, self._order_)
 
     def _repr_(self) -> str:
-        order = ", position over term" if self._position_first() else ""
+        order = ", position over term" if self._position_first_() else ""
         return f"Free module of rank {self._rank} over {self.base_ring()}{order}"
 
     def _latex_(self) -> str:
         return rf"\left({latex(self.base_ring())}\right)^{{{self._rank}}}"
 
-    def _position_first(self) -> bool:
-        return self._order == "pot"
+    def _position_first_(self) -> bool:
+        return self._order_ == "pot"
 
-    def _monomial_key(self, monomial: Monomial) -> tuple[int, ...]:
-        key = self.base_ring()._monomial_key((0, monomial[1]))
-        return (monomial[0], *key) if self._order == "pot" else (*key, monomial[0])
+    def _monomial_key_(self, monomial: Monomial) -> tuple[int, ...]:
+        key = self.base_ring()._monomial_key_((0, monomial[1]))
+        return (monomial[0], *key) if self._order_ == "pot" else (*key, monomial[0])
 
-    def _from_terms(self, terms: Terms) -> WeylVector:
+    def _from_terms_(self, terms: Terms) -> WeylVector:
         W = self.base_ring()
-        entries: list[Operator] = [{} for _ in range(self._rank)]
+        entries: list[OperatorTerms] = [{} for _ in range(self._rank)]
         for (i, exponents), c in terms.items():
             entries[i][exponents] = c
         return self.element_class(self, (W.element_class(W, entry) for entry in entries))
@@ -206,7 +209,7 @@ class FreeWeylModule(UniqueRepresentation, Parent):
     @cached_method
     def zero(self) -> WeylVector:
         """Return the zero vector."""
-        return self._from_terms({})
+        return self._from_terms_({})
 
     def rank(self) -> int:
         """Return the rank `r`."""
@@ -218,7 +221,7 @@ class FreeWeylModule(UniqueRepresentation, Parent):
     def gens(self) -> tuple[WeylVector, ...]:
         r"""Return the canonical basis `e_1, \dots, e_r`."""
         constant = (0,) * self.base_ring().ngens()
-        return tuple(self._from_terms({(i, constant): self._field(1)}) for i in range(self._rank))
+        return tuple(self._from_terms_({(i, constant): self._field_(1)}) for i in range(self._rank))
 
     def gen(self, i: int = 0) -> WeylVector:
         """Return the ``i``-th of the :meth:`gens`."""
@@ -239,3 +242,19 @@ class FreeWeylModule(UniqueRepresentation, Parent):
         from ..groebner import Submodule
 
         return Submodule(self, generators)
+
+
+#: An element of W^r, which is W itself in rank 1.
+WeylRow = Union[WeylElement, WeylVector]
+#: The parent of such elements.
+Ambient = Union["WeylAlgebra", FreeWeylModule]
+#: What converts to one: also text, a scalar, a polynomial, or a list of these.
+WeylInput = Union[Element, str, int, Sequence[Any]]
+
+
+def rank_of(ambient: Ambient) -> int:
+    return ambient.rank() if isinstance(ambient, FreeWeylModule) else 1
+
+
+def algebra_of(ambient: Ambient) -> WeylAlgebra:
+    return ambient.base_ring() if isinstance(ambient, FreeWeylModule) else ambient

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from .towers import named_generators
+from ..operators import named_generators
 
 
 def _split(given: Any) -> tuple[str, ...]:

@@ -8,22 +8,23 @@ from __future__ import annotations
 
 from typing import Any, Callable
 
-_VERSION = 1
+#: Version 2 adds meanings and premises to a D-module. Objects get the oldest that holds them.
+_VERSION = 2
 
 #: How to make each kind of object from its data; the classes enter themselves here.
 BUILDERS: dict[str, Callable[..., Any]] = {
-    "element": lambda parent, terms: parent._from_terms(terms),
+    "element": lambda parent, terms: parent._from_terms_(terms),
     "free module": lambda W, rank, order: W.free_module(rank, order),
 }
 
 
-def reduction(kind: str, *data: Any) -> tuple[Any, ...]:
+def stored_as(kind: str, *data: object, version: int = 1) -> tuple[object, ...]:
     """The value of ``__reduce__`` for an object of this kind."""
-    return rebuild, (_VERSION, kind, *data)
+    return rebuild, (version, kind, *data)
 
 
 def rebuild(version: int, kind: str, *data: Any) -> Any:
-    """The object that :func:`reduction` described."""
+    """The object that :func:`stored_as` described."""
     if version > _VERSION:
         raise ValueError(f"this {kind} was saved by a newer sage_mct (format {version})")
     if kind not in BUILDERS:

@@ -8,14 +8,15 @@ from typing import Any
 
 from sage.all import QQ, ZZ
 
-from .._limits import limits
-from .product import Exponents, Operator
-from .towers import is_polynomial_ring, is_transcendental, polynomial_terms
+from ..aliases import Exponents
+from ..operators import is_polynomial_ring, is_transcendental, terms_of
+from ..runtime import limits
+from .product import OperatorTerms
 
 _WORD = 64
 
 
-def require_moderate_power(operator: Operator, k: int) -> None:
+def require_moderate_power(operator: OperatorTerms, k: int) -> None:
     """Raise :class:`LimitError` unless the ``k``-th power of ``operator`` is within the limits."""
     limits.require("exponent", k, "the exponent")
     if k > 1 and operator:
@@ -44,7 +45,7 @@ def _size(c: Any, k: int) -> int:
         words = k * (QQ(c).height().nbits() - 1) // _WORD
         limits.require("terms", words, "the number of machine words of a coefficient of the power")
     if is_polynomial_ring(ring):
-        terms = dict(polynomial_terms(c))
+        terms = terms_of(c)
         return _monomials(terms, k) * max(_size(inner, k) for inner in terms.values())
     if is_transcendental(ring):
         return max(_size(c.numerator(), k), _size(c.denominator(), k))

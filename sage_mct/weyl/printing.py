@@ -7,7 +7,7 @@ from typing import Any
 
 from sage.all import latex
 
-from .product import Exponents
+from ..aliases import Exponents
 
 
 def _is_sum(coefficient: str) -> bool:

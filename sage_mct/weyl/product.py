@@ -7,17 +7,18 @@ case.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import lru_cache
 from operator import add, lshift, sub
 from typing import Any
 
 from sage.rings.fraction_field_element import FractionFieldElement
 
-from .._limits import limits
-from ..kernels.interrupt import check
+from ..aliases import Exponents
+from ..kernels import check
+from ..runtime import limits
 
-Exponents = tuple[int, ...]
-Operator = dict[Exponents, Any]
+OperatorTerms = dict[Exponents, Any]
 Monomial = tuple[int, Exponents]
 Terms = dict[Monomial, Any]
 
@@ -53,7 +54,7 @@ def multiply_monomials(left: Exponents, right: Exponents) -> list[tuple[Exponent
     return [(tuple(map(sub, top, k)), c) for k, c in _contractions(left[n:], right[:n])]
 
 
-def multiply(left: Operator, right: Operator) -> Operator:
+def multiply(left: OperatorTerms, right: OperatorTerms) -> OperatorTerms:
     """The product of two operators with coefficients in one field."""
     if not left or not right:
         return {}
@@ -70,7 +71,7 @@ def multiply(left: Operator, right: Operator) -> Operator:
     return _multiply(left, right)
 
 
-def _multiply(left: Operator, right: Operator) -> Operator:
+def _multiply(left: OperatorTerms, right: OperatorTerms) -> OperatorTerms:
     """The product of non-zero operators. Exponents are packed in integers, to add at one go."""
     size = len(next(iter(left)))
     n = size // 2
@@ -80,7 +81,7 @@ def _multiply(left: Operator, right: Operator) -> Operator:
     def packed(exponents: Exponents) -> int:
         return sum(map(lshift, exponents, offsets))
 
-    def grouped(operator: Operator, part: slice) -> dict[Exponents, list[tuple[int, Any]]]:
+    def grouped(operator: OperatorTerms, part: slice) -> dict[Exponents, list[tuple[int, Any]]]:
         groups: dict[Exponents, list[tuple[int, Any]]] = {}
         for exponents, c in operator.items():
             groups.setdefault(exponents[part], []).append((packed(exponents), c))
@@ -109,7 +110,7 @@ def _multiply(left: Operator, right: Operator) -> Operator:
     return {tuple([key >> i & mask for i in offsets]): c for key, c in total.items() if c}
 
 
-def largest_exponent(operator: Operator) -> int:
+def largest_exponent(operator: OperatorTerms) -> int:
     """The largest exponent of any generator in ``operator``."""
     return max((max(exponents, default=0) for exponents in operator), default=0)
 
@@ -122,3 +123,26 @@ def add_multiple(total: dict[Any, Any], factor: Any, terms: dict[Any, Any]) -> N
             total[key] = value
         else:
             total.pop(key, None)
+
+
+def accumulate(total: Terms, terms: Iterable[tuple[Monomial, Any]]) -> Terms:
+    """Add the terms to ``total``, which is returned."""
+    for monomial, c in terms:
+        if monomial in total:
+            c = total.pop(monomial) + c
+        if c:
+            total[monomial] = c
+    return total
+
+
+def entries(a: Terms) -> dict[int, OperatorTerms]:
+    """The non-zero entries of a vector, by position."""
+    found: dict[int, OperatorTerms] = {}
+    for (i, exponents), c in a.items():
+        found.setdefault(i, {})[exponents] = c
+    return found
+
+
+def left_multiple(w: OperatorTerms, a: Terms) -> Terms:
+    """The product of an operator and a vector."""
+    return {(i, e): c for i, entry in entries(a).items() for e, c in multiply(w, entry).items()}

@@ -10,20 +10,20 @@ from .product import Monomial, Terms
 
 
 class SumOfTerms:
-    """The methods that need only ``_terms()`` and the monomial order of the parent."""
+    """The methods that need only ``_terms_()`` and the monomial order of the parent."""
 
     parent: Callable[[], Any]
-    _terms: Callable[[], Terms]
+    _terms_: Callable[[], Terms]
 
     def _sorted_terms(self) -> list[tuple[Monomial, Any]]:
-        key = self.parent()._monomial_key
-        return sorted(self._terms().items(), key=lambda term: key(term[0]), reverse=True)
+        key = self.parent()._monomial_key_
+        return sorted(self._terms_().items(), key=lambda term: key(term[0]), reverse=True)
 
     def _leading(self) -> Terms:
-        terms = self._terms()
+        terms = self._terms_()
         if not terms:
             return {}
-        monomial = max(terms, key=self.parent()._monomial_key)
+        monomial = max(terms, key=self.parent()._monomial_key_)
         return {monomial: terms[monomial]}
 
     def lm(self) -> Any:
@@ -37,7 +37,7 @@ class SumOfTerms:
             x*dx
         """
         parent = self.parent()
-        return parent._from_terms(dict.fromkeys(self._leading(), parent._field.one()))
+        return parent._from_terms_(dict.fromkeys(self._leading(), parent._field_.one()))
 
     def lc(self) -> Any:
         r"""
@@ -49,7 +49,7 @@ class SumOfTerms:
             sage: WeylAlgebra(QQ, "x")("3*dx*x").lc()
             3
         """
-        return next(iter(self._leading().values()), self.parent()._field.zero())
+        return next(iter(self._leading().values()), self.parent()._field_.zero())
 
     def lt(self) -> Any:
         r"""
@@ -61,7 +61,7 @@ class SumOfTerms:
             sage: WeylAlgebra(QQ, "x")("3*dx*x").lt()
             3*x*dx
         """
-        return self.parent()._from_terms(self._leading())
+        return self.parent()._from_terms_(self._leading())
 
     def degree(self) -> int:
         r"""
@@ -73,7 +73,7 @@ class SumOfTerms:
             sage: WeylAlgebra(QQ, "x,y")("x^2*dy + dx").degree()
             3
         """
-        return ZZ(max((sum(exponents) for _, exponents in self._terms()), default=-1))
+        return ZZ(max((sum(exponents) for _, exponents in self._terms_()), default=-1))
 
     def monomials(self) -> list[Any]:
         r"""
@@ -86,7 +86,7 @@ class SumOfTerms:
             [x*dx^2, dx]
         """
         parent = self.parent()
-        return [parent._from_terms({m: parent._field.one()}) for m, _ in self._sorted_terms()]
+        return [parent._from_terms_({m: parent._field_.one()}) for m, _ in self._sorted_terms()]
 
     def coefficients(self) -> list[Any]:
         r"""
@@ -111,7 +111,7 @@ class SumOfTerms:
             2
         """
         parent = self.parent()
-        return self._terms().get(as_monomial(parent, monomial), parent._field.zero())
+        return self._terms_().get(as_monomial(parent, monomial), parent._field_.zero())
 
     def map_coefficients(self, function: Callable[[Any], Any]) -> Any:
         r"""
@@ -125,13 +125,13 @@ class SumOfTerms:
             2*t*x
         """
         parent = self.parent()
-        images = ((m, parent._field(function(c))) for m, c in self._terms().items())
-        return parent._from_terms({m: c for m, c in images if c})
+        images = ((m, parent._field_(function(c))) for m, c in self._terms_().items())
+        return parent._from_terms_({m: c for m, c in images if c})
 
 
 def as_monomial(parent: Any, value: Any) -> Monomial:
     """The component and exponents of ``value``, which must be a monomial of ``parent``."""
-    terms = parent(value)._terms()
+    terms = parent(value)._terms_()
     if len(terms) != 1 or not all(c.is_one() for c in terms.values()):
         raise ValueError(f"{value} is not a monomial")
     return next(iter(terms))

@@ -10,8 +10,8 @@ from sage.all import QQ, SR, binomial
 
 from sage_mct import ODE, RegularGraphs, limits, load_operator, parse_operator
 from sage_mct.cli import main
-from sage_mct.cli._formula import read_formula
-from sage_mct.cli._module_file import read_module
+from sage_mct.cli.formula import read_formula
+from sage_mct.cli.module_file import read_module
 
 t = QQ["t"].gen()
 AIRY = """\

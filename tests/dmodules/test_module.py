@@ -9,6 +9,7 @@ from sage.all import GF, QQ, RR, FunctionField, latex, matrix
 from sage.all import TestSuite as Suite
 
 from sage_mct import DModule, WeylAlgebra
+from sage_mct.modular.tracer import _completed
 
 t = Qt.gen()
 W = WeylAlgebra(Qt, "x")
@@ -115,7 +116,7 @@ def test_the_check_can_be_skipped_and_the_search_still_ends():
         M.telescoper(algorithm="direct")
     # The modular engine asks for this when its own search does not close.
     with pytest.raises(ValueError, match="holonomic"):
-        M._presentation().complete()
+        _completed(M._problem_(), proof=False)
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
@@ -125,8 +126,9 @@ def test_a_characteristic_that_is_too_small(algorithm):
         M.telescoper(algorithm=algorithm)
     with pytest.raises(ValueError, match="characteristic is 3"):
         M.telescoper(algorithm=algorithm, prime=101)
-    with pytest.raises(ValueError, match="too small"):
-        airy().telescoper(algorithm=algorithm, prime=2)
+    assert str(airy().telescoper(algorithm=algorithm, prime=2)) == "Dt^2 + t"
+    with pytest.raises(ValueError, match="7 is unlucky"):
+        airy().telescoper(algorithm=algorithm, prime=7)
 
 
 def test_a_rational_function_field():

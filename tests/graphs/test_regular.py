@@ -74,15 +74,19 @@ def test_modulo_a_prime(k, p):
     assert ode.list()[0].base_ring() == GF(p)
 
 
-@pytest.mark.parametrize("p", [2, 3, 5, 7, 11, 13, 31, 101, 257])
-@pytest.mark.parametrize("k", [2, 3, 5])
-def test_a_small_prime_is_refused_or_right(k, p):
-    try:
-        ode = RegularGraphs(k).ode(prime=p)
-    except ValueError as error:
-        assert "too small" in str(error)
-    else:
-        assert ode == RegularGraphs(k).ode().modulo(p)
+@pytest.mark.parametrize("k", [2, 3, 4, 5])
+def test_a_small_prime_is_refused_only_if_the_order_would_drop(k):
+    graphs, answered = RegularGraphs(k), []
+    L, recurrence = graphs.ode(), graphs.recurrence()
+    for p in (2, 3, 5, 7, 11, 31, 101, 257):
+        if L.modulo(p).order() < L.order():
+            with pytest.raises(ValueError, match=f"the prime {p} is unlucky"):
+                graphs.ode(prime=p)
+        else:
+            assert graphs.ode(prime=p) == graphs.module().telescoper(prime=p) == L.modulo(p)
+            answered.append(p)
+    assert answered[-5:] == [7, 11, 31, 101, 257]
+    assert graphs.recurrence(prime=31) == recurrence.modulo(31)
 
 
 @pytest.mark.parametrize("k", [2, 3, 4])

@@ -27,7 +27,7 @@ def script(S, command):
     field = ",".join([str(K.characteristic()), *constants])
     order = W.term_order().singular_str()
     order = order[1:-1] if order.startswith("(") else order
-    order = f"C,{order}" if F is not W and F._position_first() else f"{order},C"
+    order = f"C,{order}" if F is not W and F._position_first_() else f"{order},C"
     rows = [[g] if F is W else g for g in S.gens()]
     generators = ",".join("[" + ",".join(map(_text, row)) + "]" for row in rows)
     return f"""

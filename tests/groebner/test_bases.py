@@ -13,7 +13,7 @@ QT = QQ["t"].fraction_field()
 
 def all_bases(S):
     """By each algorithm, compiled where the field allows it, and generic."""
-    space, generators = S._space, S._generator_terms()
+    space, generators = S._space, S._generator_terms_()
     found = [reduced_basis(space, generators, name) for name in (None, *GENERIC)]
     return found + [algorithm(space, generators) for algorithm in GENERIC.values()]
 
@@ -117,7 +117,7 @@ def test_graded_space_is_degrevlex():
     F = WeylAlgebra(QQ, "x,y") ** 2
     rng = random.Random(0)
     monomials = [(rng.randrange(2), tuple(rng.choices(range(3), k=4))) for _ in range(200)]
-    expected = sorted(monomials, key=F._monomial_key)
+    expected = sorted(monomials, key=F._monomial_key_)
     assert sorted(monomials, key=TermSpace.graded(QQ, 2, 2).key) == expected
     assert sorted(monomials, key=TermSpace.of(F).key) == expected
 

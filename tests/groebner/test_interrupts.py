@@ -12,7 +12,7 @@ from sage.all import GF, QQ, AlarmInterrupt, alarm, cancel_alarm
 
 from sage_mct import WeylAlgebra
 from sage_mct.groebner.race import race
-from sage_mct.kernels.interrupt import check, deadline
+from sage_mct.kernels import check, deadline
 
 #: The compiled code, the two multi-modular methods, and the Python code.
 FIELDS = [GF(32003), QQ, QQ["t"].fraction_field(), GF(9, "a")]

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
+from sage_mct.kernels import deadline
 from sage_mct.kernels import groebner as kernel
-from sage_mct.kernels.interrupt import deadline
 
 P, Q = 2**61 - 1, 2**62 - 57
 

@@ -13,7 +13,7 @@ from sage_mct.groebner import multimodular
 from sage_mct.groebner.buchberger import buchberger
 from sage_mct.groebner.places import Places
 from sage_mct.groebner.race import race
-from sage_mct.kernels.interrupt import check
+from sage_mct.kernels import check
 
 P = 2**61 - 1
 QT = QQ["t"].fraction_field()
@@ -26,7 +26,7 @@ def force_primes(monkeypatch, position):
 
 
 def assert_lifts(S, rng=None):
-    space, generators = S._space, S._generator_terms()
+    space, generators = S._space, S._generator_terms_()
     lifted = multimodular.multimodular_basis(space, generators, None, rng or random.Random(0))
     assert lifted == buchberger(space, generators)
 
@@ -49,7 +49,7 @@ def test_unlucky_prime(monkeypatch, K, generators, position):
     force_primes(monkeypatch, position)
     assert_lifts(S)
     force_primes(monkeypatch, position)
-    leads = multimodular.probable_leads(S._space, S._generator_terms(), random.Random(0))
+    leads = multimodular.probable_leads(S._space, S._generator_terms_(), random.Random(0))
     assert leads == list(map(S._space.lead, S._basis(proof=True)))
 
 

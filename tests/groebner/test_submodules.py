@@ -10,6 +10,7 @@ from sage_mct.groebner import LeftIdeal, Submodule, left_division, right_divisio
 from sage_mct.groebner.buchberger import buchberger
 from sage_mct.groebner.submodule import _rebuild
 from sage_mct.groebner.twisted import twisted_groebner_basis
+from sage_mct.weyl import algebra_of
 
 W = WeylAlgebra(QQ, "x,y")
 x, y, dx, dy = W.gens()
@@ -27,11 +28,11 @@ def test_divisions(K, seed):
     rng, F = random.Random(seed), samples.submodule(K, seed).ambient()
     a = random_member(F, rng, 5)
     divisors = [g for g in (random_member(F, rng, 2) for _ in range(3)) if g]
-    leads = [m for g in divisors for m in g.lm()._terms()]
+    leads = [m for g in divisors for m in g.lm()._terms_()]
     for divide, times in (left_division, lambda q, g: q * g), (right_division, lambda q, g: g * q):
         quotients, rest = divide(a, divisors)
         assert sum(map(times, quotients, divisors), rest) == a
-        for (i, e), (j, lead) in product(rest._terms(), leads):
+        for (i, e), (j, lead) in product(rest._terms_(), leads):
             assert i != j or any(p < q for p, q in zip(e, lead))
 
 
@@ -40,7 +41,7 @@ def test_divisions(K, seed):
 def test_normal_forms(K, seed):
     rng, S = random.Random(seed), samples.submodule(K, seed)
     a, b = random_member(S.ambient(), rng), random_member(S.ambient(), rng)
-    member = sum(samples.operator(S._algebra(), rng) * g for g in S.gens())
+    member = sum(samples.operator(algebra_of(S.ambient()), rng) * g for g in S.gens())
     assert member in S and S.reduce(a + member) == S.reduce(a)
     assert S.reduce(2 * a + b) == 2 * S.reduce(a) + S.reduce(b)
     assert S.reduce(a) == left_division(a, S.groebner_basis())[1]
@@ -123,7 +124,7 @@ def test_pickling_and_latex():
         assert type(copy) is type(S) and copy.gens() == S.gens() and copy.ambient() is S.ambient()
         assert str(latex(S.gens()[0])) in str(latex(S))
     with pytest.raises(ValueError, match="newer"):
-        _rebuild(2, W, [])
+        _rebuild(3, W, [])
 
 
 def test_rational_coefficients():

@@ -6,9 +6,12 @@ import pytest
 from sage.all import QQ, SR, QuadraticField, diagonal_matrix, matrix, vector
 
 from sage_mct import telescoper
-from sage_mct.integrands._integrals import tidied
-from sage_mct.integrands._limit import limit
-from sage_mct.operators import FirstOrderSystem
+from sage_mct.integrands.limit import limit
+from sage_mct.operators import FirstOrderSystem, make_first_order
+
+
+def ode_of_limit(system, rng):
+    return make_first_order(limit(system._flat_, rng)).telescoper(algorithm="direct")
 
 
 def hidden_system(rng, ground, size):
@@ -34,19 +37,21 @@ def hidden_system(rng, ground, size):
 def test_random_systems(seed):
     rng = random.Random(seed)
     system = hidden_system(rng, QQ if seed % 4 else QuadraticField(2), 2 + seed % 3)
-    assert tidied(limit(system, rng).telescoper()) == tidied(system.telescoper(), "s")
+    assert ode_of_limit(system, rng) == system.telescoper(algorithm="direct").subs(s=0).normalize()
 
 
 def test_the_integral_spans_only_a_part():
     s, t = QQ["s,t"].gens()
     A = matrix([[0, s, 0], [t, 0, 0], [1, 1, t]])
     system = FirstOrderSystem(range(3), {t: A}, [1, 0, 0])
-    assert str(limit(system, random.Random(0)).telescoper()) == "Dt^2"
+    assert str(ode_of_limit(system, random.Random(0))) == "Dt^2"
 
 
 def test_a_system_without_a_limit():
     s, t = QQ["s,t"].gens()
-    assert limit(FirstOrderSystem([0], {t: matrix([[1 / s]])}, [1]), random.Random(0)) is None
+    assert (
+        limit(FirstOrderSystem([0], {t: matrix([[1 / s]])}, [1])._flat_, random.Random(0)) is None
+    )
 
 
 @pytest.mark.parametrize(

@@ -8,9 +8,8 @@ from dmodules.samples import random_module
 from sage.all import GF, matrix
 
 from sage_mct import RegularGraphs
-from sage_mct.kernels import engine
-from sage_mct.kernels.integers import Integers, Remainders
-from sage_mct.kernels.primes import descending_primes, is_prime, random_primes
+from sage_mct.kernels import Integers, Remainders, engine, is_prime
+from sage_mct.lifting import descending_primes, random_primes
 
 LARGEST = next(descending_primes())
 # Without roots of unity, with few, with all that the transforms want, and past the vector range.

@@ -14,8 +14,7 @@ import pytest
 from modular.harness import FORK, PATIENCE, Recorder, in_a_fork
 
 from sage_mct import RegularGraphs
-from sage_mct.modular.checkpoint import Checkpoint
-from sage_mct.modular.lifting import Image
+from sage_mct.runtime import Checkpoint, Image
 
 SIX = RegularGraphs(6, 1)
 

@@ -5,9 +5,6 @@ import random
 import pytest
 from sage.all import GF, QQ, diagonal_matrix, matrix, prod
 
-from sage_mct._options import Options
-from sage_mct.modular.api import eliminated
-from sage_mct.modular.jobs import Jobs
 from sage_mct.operators import FirstOrderSystem
 
 
@@ -31,21 +28,16 @@ def random_system(seed, field=QQ):
     return FirstOrderSystem(list(map(str, range(A.nrows()))), {t: A}, coordinates)
 
 
-def compiled(system, **options):
-    with Jobs(Options.parse(options)) as jobs:
-        return eliminated(system, jobs)
-
-
 @pytest.mark.parametrize("seed", range(40))
 def test_over_the_rationals(seed):
     system = random_system(seed)
-    expected = system.telescoper()
-    assert compiled(system, seed=seed) == expected
-    assert compiled(system, seed=seed, prime=2013265921) == expected.modulo(2013265921)
+    expected = system.telescoper(algorithm="direct")
+    assert system.telescoper(seed=seed) == expected
+    assert system.telescoper(seed=seed, prime=2013265921) == expected.modulo(2013265921)
 
 
 @pytest.mark.parametrize("p", [10007, 998244353, 2**61 - 1])
 @pytest.mark.parametrize("seed", range(10))
 def test_over_prime_fields(seed, p):
     system = random_system(seed, GF(p))
-    assert compiled(system, seed=seed) == system.telescoper()
+    assert system.telescoper(seed=seed) == system.telescoper(algorithm="direct")

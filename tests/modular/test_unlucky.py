@@ -10,7 +10,7 @@ from dmodules.samples import Qt, exponential, random_module
 from sage.all import QQ, ZZ
 
 from sage_mct import DModule, RegularGraphs, WeylAlgebra
-from sage_mct.kernels.primes import descending_primes
+from sage_mct.lifting import descending_primes
 from sage_mct.modular import reconstruction, tracer
 
 PRIMES = list(map(ZZ, islice(descending_primes(), 8)))
@@ -60,16 +60,28 @@ def test_a_lift_that_only_seems_finished_is_caught(log):
     assert "failed at a fresh prime" in log.text
 
 
-def test_the_users_prime_is_unlucky():
-    p = 2**31 - 1
-    for q in (x**3 / p + t * x, x**4 + t * x**2 + p * x):
+@pytest.mark.parametrize("algorithm", [None, "direct"])
+@pytest.mark.parametrize("p", [101, 2**31 - 1])
+def test_the_users_prime_is_unlucky(p, algorithm):
+    """It is refused exactly when the image of the ODE has a lower order."""
+    refused = []
+    # The last one looks lucky in every coefficient, but is even in x - 1 modulo p.
+    for q in (
+        x**3 / p + t * x,
+        p * x**3 + t * x,
+        x**4 + t * x**2 + p * x,
+        (x - 1) ** 4 + t * (x - 1) ** 2 + p * x,
+        (x - 1) ** 4 + t * (x - 1) ** 2 + p * t * x,
+    ):
         M = exponential(W, q)
-        try:
-            result = M.telescoper(prime=p)
-        except ValueError as error:
-            assert "unlucky" in str(error) or "divides" in str(error)
+        L = M.telescoper()
+        refused.append(L.modulo(p).order() < L.order())
+        if refused[-1]:
+            with pytest.raises(ValueError, match=f"the prime {p} is unlucky"):
+                M.telescoper(prime=p, algorithm=algorithm)
         else:
-            assert result == M.telescoper().modulo(p)
+            assert M.telescoper(prime=p, algorithm=algorithm) == L.modulo(p)
+    assert refused == [False, True, False, False, False]
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -83,7 +95,7 @@ def test_points_on_a_pole(monkeypatch):
     """Every third sample point is replaced by a pole of the system."""
     M, replay, hits = (
         exponential(W, (t - 5) * x**3 + x / (t - 7)),
-        reconstruction._BlackBox.__call__,
+        reconstruction._Replayed.__call__,
         [],
     )
 
@@ -94,7 +106,7 @@ def test_points_on_a_pole(monkeypatch):
         hits.extend(result[::3, -1].tolist())
         return result
 
-    monkeypatch.setattr(reconstruction._BlackBox, "__call__", on_poles)
+    monkeypatch.setattr(reconstruction._Replayed, "__call__", on_poles)
     assert agree(M)
     assert hits and not any(hits)
 

@@ -4,7 +4,7 @@ import pytest
 from operator_samples import FIELDS, random_operator, random_polynomial
 from sage.all import GF, QQ, SR, dumps, identity_matrix, latex, loads, matrix, vector
 
-from sage_mct.kernels.interrupt import deadline
+from sage_mct.kernels import deadline
 from sage_mct.operators import ODE, FirstOrderSystem, OperatorSystem, Recurrence, parse_operator
 
 K = QQ["t"].fraction_field()
@@ -45,7 +45,8 @@ def test_a_disguised_companion_system_gives_back_its_operator(field, kind):
     else:
         A = P.apply_map(lambda e: e(s + 1)) * companion * inverse
     system = FirstOrderSystem("uv", {s: A}, inverse[0], [s] * (kind is Recurrence), proved=True)
-    result = system.telescoper()
+    result = system.telescoper(algorithm="direct")
+    assert result == system.telescoper()
     assert type(result) is kind and result.list() == L.list() and result.is_proved()
     assert system.matrix == A and system.coordinates == inverse[0]
     assert loads(dumps(system)) == system and loads(dumps(system)).matrix == A
@@ -73,8 +74,8 @@ def test_least_order_and_empty_systems():
 
 def test_unpacking_and_comparison():
     system = FirstOrderSystem([3, 4], {t: matrix([[0, 1], [t, 1 / t]])}, [1, 1 / t])
-    basis, A, c = system._relabelled(lambda k: k + 1)
-    assert (basis, A, list(c)) == ([4, 5], matrix([[0, 1], [t, 1 / t]]), [1, 1 / t])
+    basis, A, c = system
+    assert (basis, A, list(c)) == ([3, 4], matrix([[0, 1], [t, 1 / t]]), [1, 1 / t])
     assert system.basis == [3, 4] and A.base_ring() is K and system.matrices == {t: A}
     assert system == FirstOrderSystem([3, 4], {t: A}, c) != FirstOrderSystem([3, 4], {t: -A}, c)
     assert r"\partial_{t} I" in latex(system)

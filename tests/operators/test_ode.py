@@ -59,7 +59,7 @@ def test_normalisation_forgets_a_scalar_factor(field):
     assert again.list() == L.list() and again == L and hash(again) == hash(L)
     assert (factor * L).normalize() == L and factor * L != L
     assert L.list()[0].parent() is field["t"]
-    assert ODE._normalised(L.list(), True) == L
+    assert L.parent()(L.list()) == L
 
 
 def test_normal_forms():

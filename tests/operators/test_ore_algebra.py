@@ -6,8 +6,9 @@ from operator_samples import FIELDS, random_operator, random_polynomial
 from sage.all import GF, QQ, ZZ, ComplexBallField, PolynomialRing, RealBallField, binomial, matrix
 from sage.repl.preparse import preparse
 
-from sage_mct._options import Options
+from sage_mct.dmodules import deliver
 from sage_mct.operators import ODE, FirstOrderSystem, OperatorSystem, Recurrence, parse_operator
+from sage_mct.runtime import Options
 
 R = QQ["t"]
 t = R.gen()
@@ -57,7 +58,7 @@ def test_algebras_of_the_user(OreAlgebra):
         s = base.gen()
         A = OreAlgebra(base, f"D{s}")
         expected = 7 * A.gen() ** 2 - s
-        delivered = Options.parse({"algebra": A}).deliver(L)
+        delivered = deliver(L, Options.parse({"algebra": A}))
         assert A(L) == L.to_ore_algebra(A) == delivered == expected and delivered.parent() is A
     A = OreAlgebra(R, ("d", {}, {t: R.one()}))
     assert L.to_ore_algebra(A) == 7 * A.gen() ** 2 - t

@@ -184,6 +184,6 @@ def test_hopeless_powers_are_refused():
 
 
 def test_a_pickle_from_the_future_is_refused():
-    rebuild, (version, *data) = WeylAlgebra(QQ, "x").__reduce__()
+    rebuild, (_, *data) = WeylAlgebra(QQ, "x").__reduce__()
     with pytest.raises(ValueError, match="newer"):
-        rebuild(version + 1, *data)
+        rebuild(3, *data)

@@ -90,7 +90,7 @@ def test_vectors():
     assert v * matrix(W, [[0, dx], [x, 0]]) == F([dx * x, x**2 * dx])
     assert (v.lm(), P(v).lm(), F([x, x]).lm()) == (F([x**2, 0]), P([0, dx]), F([0, x]))
     assert v == P(v) and v - v == 0 and v.degree() == 2 and list(v) == [x**2, dx]
-    assert F._from_terms(v._terms()) == v
+    assert F._from_terms_(v._terms_()) == v
     for bad in ([x], x, [x, x, x]):
         with pytest.raises((TypeError, ValueError)):
             F(bad)

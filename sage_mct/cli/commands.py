@@ -1,0 +1,144 @@
+"""What each command computes, and where its result goes."""
+
+from __future__ import annotations
+
+import errno
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import sage.all  # noqa: F401  (Sage 9 cannot import its modules one by one.)
+
+import sage_mct
+
+from ..formats import ParseError, decode, load_operator, parse_operator, save_operator, text_file
+from ..operators import ODE, FirstOrderSystem
+from ..runtime import replacing, running
+from .formula import read_formula, symbol
+from .module_file import read_module
+
+_OPTIONS = ("algorithm", "prime", "proof", "progress", "threads", "checkpoint", "timeout", "seed")
+
+
+def run(arguments: Namespace) -> None:
+    options = {name: getattr(arguments, name, None) for name in _OPTIONS}
+    options = {name: value for name, value in options.items() if value is not None}
+    _check_output(arguments)
+    if arguments.command == "convert":
+        result = _finished(_convert(arguments), arguments)
+    else:
+        with running(options):
+            result = _finished(_COMMANDS[arguments.command](arguments, options), arguments)
+    _write(result, arguments)
+
+
+def _check_output(arguments: Namespace) -> None:
+    """Fail now rather than after the computation."""
+    if arguments.name:
+        ODE([0, 1]).export(arguments.format, arguments.name)
+    path = arguments.output
+    if path is None:
+        return
+    if path.is_dir():
+        raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), str(path))
+    folder = path.resolve().parent
+    if (path.is_file() or not path.exists()) and not (
+        folder.is_dir() and os.access(folder, os.W_OK)
+    ):
+        raise OSError(f"cannot write {path}: {folder} is not a writable folder")
+
+
+@contextmanager
+def _source(file: str | None, given: str = "") -> Iterator[str]:
+    """The text of a file, of stdin or of the command line. Errors in it name the file."""
+    try:
+        if file is None:
+            yield given
+        else:
+            yield decode(sys.stdin.buffer.read() if file == "-" else Path(file).read_bytes())
+    except ParseError as error:
+        if file not in (None, "-"):
+            error.args = (f"{file}: {error}",)
+        raise
+
+
+def _graphs(arguments: Namespace, options: dict[str, Any]) -> Any:
+    graphs = sage_mct.RegularGraphs(arguments.degrees, arguments.loop_degree, arguments.multiedges)
+    if arguments.counts is not None:
+        return graphs.counts(arguments.counts, **options)
+    return graphs.module().gauss_manin(**options) if arguments.system else graphs.ode(**options)
+
+
+def _integral(arguments: Namespace, options: dict[str, Any]) -> Any:
+    with _source(arguments.file, arguments.formula) as text:
+        integrand = read_formula(text, arguments.over + arguments.parameter)
+    parameters, over = (
+        [symbol(n) for n in names] for names in (arguments.parameter, arguments.over)
+    )
+    t = parameters if len(parameters) > 1 else parameters[0]
+    return sage_mct.telescoper(integrand, t, over=over, **options)
+
+
+def _series(arguments: Namespace, options: dict[str, Any]) -> Any:
+    with _source(arguments.file, arguments.formula) as text:
+        function = read_formula(text, ["e"])
+    call = sage_mct.diagonal_ode if arguments.command == "diagonal" else sage_mct.constant_term_ode
+    return call(function, **options)
+
+
+def _module(arguments: Namespace, options: dict[str, Any]) -> Any:
+    with _source(arguments.file) as text:
+        module, element = read_module(text, check=not arguments.no_check)
+    call = module.gauss_manin if arguments.system else module.telescoper
+    return call(element, parameter=arguments.parameter, **options)
+
+
+def _convert(arguments: Namespace) -> Any:
+    if arguments.file != "-":
+        value = load_operator(arguments.file, arguments.dialect, arguments.variables)
+    elif arguments.dialect is None:
+        raise ValueError("text on stdin needs --from DIALECT")
+    else:
+        with _source("-") as text:
+            value = parse_operator(text, arguments.dialect, arguments.variables)
+    if isinstance(value, FirstOrderSystem):
+        raise ValueError(f"{arguments.file} holds a first-order system, which has only one format")
+    return value if arguments.prime is None else value.modulo(arguments.prime)
+
+
+_COMMANDS = {
+    "graphs": _graphs,
+    "integral": _integral,
+    "constant-term": _series,
+    "diagonal": _series,
+    "module": _module,
+}
+
+
+def _finished(result: Any, arguments: Namespace) -> Any:
+    if not arguments.recurrence:
+        return result
+    if not isinstance(result, ODE):
+        raise ValueError("--recurrence needs an ODE in one parameter")
+    index = next(n for n in ("n", "k", "m", "j", "index") if n not in result.constants())
+    return result.recurrence(exponential=arguments.command == "graphs", variable=index)
+
+
+def _write(result: Any, arguments: Namespace) -> None:
+    if arguments.format == "binary":
+        save_operator(result, arguments.output)
+        return
+    if isinstance(result, list):
+        pieces: Iterator[str] = (f"{count}\n" for count in result)
+    else:
+        pieces = text_file(result, arguments.format, arguments.name)
+    if arguments.output is None:
+        sys.stdout.writelines(pieces)
+        sys.stdout.flush()
+    else:
+        with replacing(arguments.output) as file:
+            file.writelines(map(str.encode, pieces))

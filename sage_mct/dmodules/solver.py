@@ -1,0 +1,189 @@
+"""The one solver. Every operator that the package computes comes from here.
+
+A front end builds a :class:`Problem` and calls :func:`solve`. One that has a limit or a series to
+take in between calls its two halves, :func:`system` and :func:`eliminate`.
+"""
+
+from __future__ import annotations
+
+import logging
+import random
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Callable
+
+from sage.all import QQ
+
+from ..aliases import Exponents, OreOperator
+from ..kernels import VECTOR_BITS
+from ..lifting import random_primes
+from ..modular import (
+    Encoding,
+    Problem,
+    Unsuitable,
+    annihilates,
+    first_order_system,
+    learn,
+    scalar_ode,
+    supports,
+)
+from ..operators import (
+    Domain,
+    FlatSystem,
+    Result,
+    annihilators,
+    flat_operators,
+    make_operator,
+    make_result,
+)
+from ..runtime import Options, current_progress, running, warn
+from .checks import require_hypotheses
+from .direct import exact_system
+from .reduction import reduction_of
+
+_log = logging.getLogger(__name__)
+
+
+def solve(problem: Problem, options: Options) -> Result:
+    """The telescoper, or its image modulo the prime of the options."""
+    found = system(problem, options)
+    result = eliminate(found, options)
+
+    def elsewhere(others: Options) -> Result:
+        return eliminate(system(problem, others), others)
+
+    is_image = found.domain.ground.characteristic() != problem.domain.ground.characteristic()
+    if is_image and not _is_generic(result, found, elsewhere, options):
+        return eliminate(system(problem, options.without_prime()), options)
+    return result
+
+
+def system(problem: Problem, options: Options) -> FlatSystem:
+    """The first-order system of the integral. It is taken modulo the prime only to save work."""
+    if _is_modular(problem.domain, options):
+        require_hypotheses(problem, options.proof)
+        try:
+            return first_order_system(Encoding(problem), learn, options)
+        except Unsuitable as reason:
+            if options.algorithm is not None:
+                raise ValueError(f"{reason}; use algorithm='direct'") from None
+            _log.info("falling back on the direct algorithm: %s", reason)
+    problem = problem.for_groebner_bases()
+    proved = require_hypotheses(problem, exact=True, strict=options.proof)
+    current_progress().stage("direct algorithm", "")
+    reduction = reduction_of(problem, any_order=options.algorithm is None)
+    return exact_system(problem, reduction, options.rho, proved)
+
+
+def eliminate(found: FlatSystem, options: Options) -> Result:
+    """The operators that annihilate the integral of a system. They are proved if the system is."""
+    ground = found.domain.ground
+    if options.prime is None or ground.characteristic():
+        return _annihilators(found, options)
+    if ground is QQ:
+        with suppress(Unsuitable):
+            image = _annihilators(found, options)
+            elsewhere = partial(_annihilators, replace(found, proved=False))
+            if _is_generic(image, found, elsewhere, options):
+                return image
+        _log.info("the prime %d is small or unlucky: working over the rationals", options.prime)
+    return _reduced(_annihilators(found, options.without_prime()), options.prime)
+
+
+def deliver(result: Result, options: Options) -> Result | OreOperator:
+    """The last step of a public call: the result modulo the prime, and in the algebra, if any."""
+    if options.prime is not None and not flat_operators(result)[0].domain.ground.characteristic():
+        result = _reduced(result, options.prime)
+    return result if options.algebra is None else result.to_ore_algebra(options.algebra)
+
+
+def eliminate_for_user(found: FlatSystem, given: Mapping[str, object]) -> Result | OreOperator:
+    """The method ``FirstOrderSystem.telescoper``."""
+    with running(given) as options:
+        if options.proof and not found.proved:
+            warn(
+                "the system is not proved, so neither is its telescoper, although that is "
+                "verified in it; compute the system with proof=True"
+            )
+        return deliver(eliminate(found, options), options)
+
+
+def _is_modular(domain: Domain, options: Options) -> bool:
+    """Whether to work at primes and points. This refuses options that do not fit the field."""
+    p = domain.ground.characteristic()
+    if options.prime is not None and p not in (0, options.prime):
+        raise ValueError(f"prime={options.prime}, but the characteristic is {p}")
+    if options.algorithm not in (None, "direct") and not supports(domain.ground):
+        raise ValueError(
+            f"the {options.algorithm} algorithm does not work over {domain.ground}; use 'direct'"
+        )
+    return options.algorithm != "direct" and supports(domain.ground)
+
+
+def _annihilators(found: FlatSystem, options: Options) -> Result:
+    """Eliminate, modulo the prime of the options whether it is lucky or not."""
+    p = None if found.domain.ground.characteristic() else options.prime
+
+    def image() -> FlatSystem:
+        if (reduced := found.modulo(p) if p else found) is None:
+            raise Unsuitable(f"the prime {p} divides a denominator")
+        return reduced
+
+    try:
+        L = scalar_ode(found, options) if _is_modular(found.domain, options) else None
+    except Unsuitable:
+        if p:
+            raise
+        L = None
+    if L is None:
+        current_progress().stage("exact elimination", "")
+        return make_result(annihilators(image()), found.proved)
+    if (found.proved or options.proof) and not annihilates(L, image()):
+        raise ArithmeticError("the operator failed its proof; please report this input")
+    return make_operator(L, found.proved)
+
+
+def _is_generic(
+    image: Result, found: FlatSystem, elsewhere: Callable[[Options], Result], options: Options
+) -> bool:
+    """Whether operators found modulo a prime are the images of those over the rationals.
+
+    Those reduce to relations modulo the prime too, so they do if no relation has appeared at a
+    lower order. None can have if the order is the size of the system. Otherwise a random prime
+    shows the true orders.
+    """
+    domain = found.domain
+    ordinary = len(domain.variables) == 1 and not domain.shifts
+    if ordinary and flat_operators(image)[0].order() == len(found.basis):
+        return True
+
+    def outline(result: Result) -> list[tuple[Exponents, int]]:
+        # The image of a recurrence keeps a common factor, which elimination would cancel.
+        tops = ((L.orders()[-1], L.terms[L.orders()[-1]]) for L in flat_operators(result))
+        return [(m, domain.degree(c) if domain.shifts else 0) for m, c in tops]
+
+    # Sage divides polynomials in several variables quickly only below 2^29.
+    bits = VECTOR_BITS if len(domain.names) == 1 else 29
+    prime = next(random_primes(random.Random(options.seed), bits))
+    others = replace(options, prime=prime, proof=False, checkpoint=None, executor=None)
+    return outline(elsewhere(others)) == outline(image)
+
+
+def _reduced(result: Result, p: int) -> Result:
+    """The image modulo ``p`` of an exact result, unless it has a lower order."""
+    images = []
+    for L in flat_operators(result):
+        if (rational := L.over_the_rationals()) is None:
+            raise ValueError(
+                f"prime={p} needs a result over the rationals, and this one is over "
+                f"{L.domain.ground}"
+            )
+        images.append(rational.modulo(p))
+        if images[-1].orders()[-1] != L.orders()[-1]:
+            raise ValueError(
+                f"the prime {p} is unlucky: it divides the leading coefficient, so the order "
+                "would drop; choose another"
+            )
+    return make_result(images, result.is_proved())

@@ -1,0 +1,318 @@
+"""Arithmetic expressions from text, without ``eval`` and without recursion.
+
+The parser knows no mathematics: it applies the operators of the values that the caller gives for
+names and numbers, in the order written, so non-commutative products come out right.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from fractions import Fraction
+from types import MappingProxyType
+from typing import Any, Callable, NamedTuple, TypeVar
+
+from ..kernels import check
+from ..runtime import LimitError, limits
+from .tokeniser import ParseError, Syntax, Token, describe_position, tokens
+
+T = TypeVar("T")
+
+_PRECEDENCE = {"=": 0, "+": 1, "-": 1, "*": 2, "/": 2, "negate": 3, "^": 4}
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
+_PLAIN = Syntax()
+_FAILURES = (ArithmeticError, AttributeError, RuntimeError, TypeError, ValueError)
+
+
+def parse(
+    text: str,
+    names: Mapping[str, T],
+    number: Callable[[int], T],
+    functions: Mapping[str, Callable[..., T]] = MappingProxyType({}),
+    syntax: Syntax = _PLAIN,
+) -> T:
+    r"""
+    Evaluate ``text``, made of ``+ - * / ^ **``, brackets, integers, names and function calls.
+
+    INPUT:
+
+    - ``names`` -- the value of each name; ``∂x`` and ``∂_x`` stand for ``dx`` or ``Dx``
+    - ``number`` -- makes a value from a Python integer
+    - ``functions`` -- the functions that may be called; an argument may be a list ``[a, b]``
+    - ``syntax`` -- the habits of another system, if the text comes from one
+
+    Integer exponents reach the values as Python integers, whatever ``number`` is.
+
+    EXAMPLES::
+
+        sage: from sage_mct.parsing import parse
+        sage: R.<x> = QQ[]
+        sage: parse("(x − 1)**2 + 2·x;  # a comment", {"x": x}, R)
+        x^2 + 1
+        sage: parse("x + 2 x", {"x": x}, R)
+        Traceback (most recent call last):
+        ...
+        sage_mct.parsing.ParseError: an operator such as * is missing before 'x',
+        at line 1, column 7: x + 2 x
+    """
+    if not isinstance(text, str):
+        raise TypeError(f"expected text, not {type(text).__name__}")
+    return _Parser(text, names, number, functions, syntax).run()
+
+
+class _Size(NamedTuple):
+    """Upper bounds on a value once expanded, so that a bomb is refused before it is computed."""
+
+    terms: int = 1
+    degree: int = 0
+    bits: float = 0  # of the sum of the absolute values of the coefficients
+    exponent: int = 1  # the product of nested exponents
+    names: frozenset[str] = frozenset()
+
+    def capped(self) -> _Size:
+        monomials = math.comb(self.degree + len(self.names), len(self.names))
+        return self._replace(terms=monomials) if monomials < self.terms else self
+
+    def combined(self, other: _Size, product: bool) -> _Size:
+        exponent, names = max(self.exponent, other.exponent), self.names | other.names
+        if product:
+            terms, degree = self.terms * other.terms, self.degree + other.degree
+            return _Size(terms, degree, self.bits + other.bits, exponent, names).capped()
+        low, high = sorted((self.bits, other.bits))
+        bits, degree = high + math.log2(1 + 2 ** (low - high)), max(self.degree, other.degree)
+        return _Size(self.terms + other.terms, degree, bits, exponent, names).capped()
+
+    def raised(self, n: int) -> _Size:
+        terms = math.comb(self.terms + n - 1, n)
+        return _Size(terms, self.degree * n, self.bits * n, self.exponent * n, self.names).capped()
+
+
+class _Value(NamedTuple):
+    """Summands, added last and in pairs: one by one, a long sum would take quadratic time.
+
+    A number stays a ``Fraction`` until it meets a name, since it may turn out to be an exponent.
+    """
+
+    summands: list[Any]
+    size: _Size
+
+
+@dataclass
+class _Bracket:
+    """An open bracket and what has been read within it."""
+
+    token: Token
+    function: str | None = None
+    items: list[_Value] = field(default_factory=list)
+    operands: list[_Value] = field(default_factory=list)
+    operators: list[Token] = field(default_factory=list)
+
+
+@dataclass
+class _Parser:
+    """Operator precedence parsing, with one pair of stacks for each open bracket."""
+
+    text: str
+    names: Mapping[str, Any]
+    number: Callable[[int], Any]
+    functions: Mapping[str, Callable[..., Any]]
+    syntax: Syntax
+    position: int = 0
+
+    def run(self) -> Any:
+        try:
+            value = self._settled(self._read(tokens(self.text, self.syntax)))
+            if isinstance(value, list) and not self.syntax.lists:
+                raise ParseError("expected one expression, not a list", self.text, 0)
+            return value
+        except ParseError:
+            raise
+        except LimitError as error:
+            raise LimitError(f"{error}, {describe_position(self.text, self.position)}") from None
+        except _FAILURES as error:
+            cause = "division by zero" if isinstance(error, ZeroDivisionError) else str(error)
+            raise ParseError(cause or type(error).__name__, self.text, self.position) from None
+
+    def _read(self, stream: Iterator[Token]) -> _Value:
+        brackets = [_Bracket(Token("start", "", 0))]
+        expects_operand = True
+        for token in stream:
+            check()
+            top, kind = brackets[-1], token.kind
+            if not expects_operand and kind in ("number", "name", "atom", "call", "open"):
+                if not self.syntax.juxtaposition or (
+                    len(brackets) == 1 and self._starts_line(token)
+                ):
+                    self.position = token.position
+                    raise ValueError(f"an operator such as * is missing before {token}")
+                self._push(top, Token("operator", "*", token.position))
+                expects_operand = True
+            self.position = token.position
+            if kind in ("call", "open"):
+                limits.require("nesting", len(brackets), "the depth of brackets")
+                brackets.append(self._opened(token, stream))
+            elif kind in ("number", "name", "atom"):
+                top.operands.append(self._leaf(token))
+                expects_operand = False
+            elif expects_operand and token.text in ("+", "-"):
+                if token.text == "-":
+                    top.operators.append(token._replace(text="negate"))
+            elif expects_operand and not (kind == "close" and self._may_close_early(top)):
+                raise ValueError(f"expected a number, a name or a bracket, not {token}")
+            elif kind == "operator":
+                self._push(top, token)
+                expects_operand = True
+            else:
+                self._end_item(brackets, token)
+                expects_operand = kind == "comma"
+        items = brackets[0].items
+        return items[0] if len(items) == 1 else _Value([list(map(self._settled, items))], _Size())
+
+    def _starts_line(self, token: Token) -> bool:
+        position = token.position - 1
+        while self.text[position] in " \t":
+            position -= 1
+        return self.text[position] in "\r\n" and "\\" not in self.text[position - 2 : position]
+
+    @staticmethod
+    def _may_close_early(top: _Bracket) -> bool:
+        """A list may be empty, or end with a comma."""
+        return top.token.text in ("[", "{") and not top.operators
+
+    def _opened(self, token: Token, stream: Iterator[Token]) -> _Bracket:
+        if token.kind == "open":
+            return _Bracket(token)
+        if token.text in self.functions:
+            return _Bracket(next(stream), token.text)
+        if token.text in self.names:
+            raise ValueError(f"an operator such as * is missing after {token}")
+        raise ValueError(f"unknown function {token}{_choices('functions', self.functions)}")
+
+    def _end_item(self, brackets: list[_Bracket], token: Token) -> None:
+        """Deal with a comma, a closing bracket or the end of the text."""
+        top = brackets[-1]
+        self._reduce(top, 0)
+        top.items += top.operands
+        top.operands.clear()
+        self.position = token.position
+        if token.kind == "comma":
+            in_list = top.token.text in ("[", "{") or (len(brackets) == 1 and self.syntax.lists)
+            if top.function is None and not in_list:
+                raise ValueError("a comma belongs in a list or between a function's arguments")
+        elif token.kind == "close":
+            if token.text != _CLOSING.get(top.token.text):
+                raise ValueError(f"{token} matches no opening bracket")
+            brackets.pop()
+            brackets[-1].operands.append(self._closed(top))
+        elif len(brackets) > 1:
+            self.position = top.token.position
+            raise ValueError(f"{top.token} is never closed")
+
+    def _closed(self, bracket: _Bracket) -> _Value:
+        self.position = bracket.token.position
+        if bracket.function is None and bracket.token.text == "(":
+            return _Value([self._total(bracket.items[0])], bracket.items[0].size)
+        items = [self._settled(item) for item in bracket.items]
+        if bracket.function is None:
+            return _Value([items], _Size())
+        name = frozenset([f"{bracket.function} at {self.position}"])
+        return _Value([self.functions[bracket.function](*items)], _Size(degree=1, names=name))
+
+    def _leaf(self, token: Token) -> _Value:
+        if token.kind == "number":
+            n = _integer(token.text)
+            return _Value([Fraction(n)], _Size(bits=math.log2(max(n, 1))))
+        size = _Size(degree=1, names=frozenset([token.text]))
+        if token.kind == "atom":
+            return _Value([self.syntax.atom_value(token.text)], size)
+        variable = re.sub(r"^∂_?|[{}]", "", token.text)
+        for name in (token.text, *(d + variable for d in "dD" if token.text[0] == "∂")):
+            if name in self.names:
+                return _Value([self.names[name]], size)
+        if token.text in self.functions:
+            raise ValueError(f"the function {token} needs arguments")
+        raise ValueError(f"unknown name {token}{_choices('names', self.names)}")
+
+    def _push(self, top: _Bracket, operator: Token) -> None:
+        if operator.text == "=" and any(other.text == "=" for other in top.operators):
+            raise ValueError("an equation has only two sides")
+        if operator.text != "^":  # which groups from the right
+            self._reduce(top, _PRECEDENCE[operator.text])
+        top.operators.append(operator)
+
+    def _reduce(self, top: _Bracket, precedence: int) -> None:
+        while top.operators and _PRECEDENCE[top.operators[-1].text] >= precedence:
+            _, operator, self.position = top.operators.pop()
+            operands = [top.operands.pop() for _ in range(1 if operator == "negate" else 2)]
+            if any(isinstance(operand.summands[0], list) for operand in operands):
+                raise ValueError("a list cannot be an operand; group with ( and )")
+            top.operands.append(self._apply(operator, operands[-1], operands[0]))
+
+    def _apply(self, operator: str, left: _Value, right: _Value) -> _Value:
+        b = self._total(right)
+        if operator == "negate":
+            return _Value([-b], right.size)
+        if operator in ("+", "-", "="):
+            left.summands.append(b if operator == "+" else -b)
+            return _Value(left.summands, left.size.combined(right.size, product=False))
+        a = self._total(left)
+        if operator == "^":
+            return self._power(a, b, left.size)
+        size = left.size.combined(right.size, product=True)
+        if min(left.size.terms, right.size.terms) > 1:
+            limits.require("terms", size.terms, "the possible number of terms in this product")
+        a, b = self._alike(a, b)
+        return _Value([a * b if operator == "*" else a / b], size)
+
+    def _power(self, base: Any, exponent: Any, size: _Size) -> _Value:
+        if isinstance(exponent, Fraction):
+            n = max(1, math.ceil(abs(exponent)))
+            if n * size.exponent > self.syntax.free_exponent or size.terms > 1:
+                limits.require("exponent", n * size.exponent, "the exponent")
+            size = size.raised(n)
+            limits.require("terms", size.terms, "the possible number of terms in this power")
+            weight = int(max(size.bits / 3, size.terms * size.bits / 1024))
+            limits.require("terms", weight, "the size of the numbers in this power, in terms,")
+            if exponent.denominator == 1:
+                return _Value([base ** int(exponent)], size)
+        elif hasattr(exponent, "__index__"):  # It may be a number in disguise, such as 9 + 0*x.
+            with suppress(TypeError):
+                limits.require("exponent", abs(exponent.__index__()), "the exponent")
+        return _Value([self._converted(base) ** self._converted(exponent)], size)
+
+    def _total(self, value: _Value) -> Any:
+        summands = value.summands
+        while len(summands) > 1:
+            check()
+            pairs = (self._alike(a, b) for a, b in zip(summands[::2], summands[1::2]))
+            summands = [a + b for a, b in pairs] + summands[len(summands) // 2 * 2 :]
+        return summands[0]
+
+    def _settled(self, value: _Value) -> Any:
+        return self._converted(self._total(value))
+
+    def _alike(self, a: Any, b: Any) -> tuple[Any, Any]:
+        if isinstance(a, Fraction) and isinstance(b, Fraction):
+            return a, b
+        return self._converted(a), self._converted(b)
+
+    def _converted(self, value: Any) -> Any:
+        if not isinstance(value, Fraction):
+            return value
+        numerator = self.number(value.numerator)
+        return numerator if value.denominator == 1 else numerator / self.number(value.denominator)
+
+
+def _integer(digits: str) -> int:
+    """Python refuses long strings of digits, because it would take quadratic time."""
+    if len(digits) <= 600:
+        return int(digits)
+    half = len(digits) // 2
+    return _integer(digits[:-half]) * 10**half + _integer(digits[-half:])
+
+
+def _choices(what: str, known: Mapping[str, Any]) -> str:
+    return f" (the {what} are {', '.join(known)})" if 0 < len(known) <= 40 else ""

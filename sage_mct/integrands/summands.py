@@ -1,0 +1,124 @@
+"""The integrand as a list of summands, each of which gets its own part of the module."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from itertools import groupby, permutations, product
+from typing import Any
+
+from ..runtime import limits
+from .cells import Signs, merged
+from .reading import regions
+from .ring import Ratio, Scope, factors, power
+from .shapes import Primitive, Shape, Sum, integer_part, ordered
+from .special import Function
+
+#: Rational coefficients, by a product of primitives and the order of derivation of each function.
+Multiplier = dict[tuple[tuple[Primitive, ...], tuple[int, ...]], Any]
+
+
+@dataclass
+class Summand:
+    """``element`` times ``exp(exponential)``, powers of irreducible polynomials, and functions.
+
+    It is zero outside the region where the ``walls`` have their signs. A constant factor does not
+    change its annihilator, so none is kept.
+    """
+
+    exponential: Any
+    #: No exponent is an integer.
+    powers: dict[Any, Any]
+    functions: tuple[Function, ...]
+    element: Multiplier
+    walls: Signs = field(default_factory=dict)
+
+    def primitives(self) -> tuple[Primitive, ...]:
+        return ordered({g for monomial, _ in self.element for g in monomial})
+
+    def deltas(self) -> list[Any]:
+        """The polynomials on whose common zeros the summand lives."""
+        return [g.argument.numerator for g in self.functions if g.is_delta()]
+
+    def inverted(self) -> list[Any]:
+        """The denominators inside the exponential and the functions."""
+        inner = [Ratio.of(self.exponential), *(g.argument for g in self.functions)]
+        return [r.denominator for r in inner]
+
+    def poles(self, scope: Scope) -> tuple[Any, ...]:
+        """The irreducible polynomials in the variables by which the module lets one divide."""
+        found = [*self.inverted(), *(Ratio.of(c).denominator for c in self.element.values())]
+        for g in self.primitives():
+            slopes = (g.argument.value.derivative(x) for x in scope.variables + scope.parameters)
+            found += [Ratio.of(g.derivative.value * slope).denominator for slope in slopes]
+        irreducible = {*self.powers, *(p for d in set(found) for p, _ in factors(d))}
+        return ordered(filter(scope.has_variables, irreducible))
+
+
+def summands(scope: Scope, f: Any, aligned: bool = False) -> list[Summand]:
+    """Summands such that an operator that annihilates all their integrals does so for ``f``.
+
+    With ``aligned``, the regions of two summands are equal or disjoint.
+    """
+    cells = [(signs, _by_kind(value)) for signs, value in regions(scope, f)]
+    if aligned:
+        cells = merged(cells)
+    result = []
+    for kind in ordered({kind for _, elements in cells for kind in elements}):
+        pieces = [(signs, elements[kind]) for signs, elements in cells if kind in elements]
+        result += [_summand(scope, kind, *p) for p in (pieces if aligned else merged(pieces))]
+    return result
+
+
+def _by_kind(value: Sum) -> dict[Shape, Multiplier]:
+    """The terms, grouped by the module that they lie in."""
+    elements: dict[Shape, Multiplier] = {}
+    for shape, c in value.items():
+        kind = shape._replace(functions=tuple((g, 0) for g, _ in shape.functions), primitives=())
+        element, arrangements = elements.setdefault(kind, {}), _arrangements(shape)
+        for orders in arrangements:
+            element[shape.primitives, orders] = c / len(arrangements)
+    return elements
+
+
+def _arrangements(shape: Shape) -> list[tuple[int, ...]]:
+    """The ways to share out the derivatives among equal factors.
+
+    Their mean lies in the symmetric power, which is smaller than the tensor power.
+    """
+    choices = []
+    for _, group in groupby(shape.functions, key=lambda factor: factor[0]):
+        orders = tuple(k for _, k in group)
+        if any(orders):
+            limits.require("terms", 10 ** len(orders), "ten to the number of equal factors")
+        choices.append(sorted(set(permutations(orders))) if any(orders) else [orders])
+    return [sum(choice, ()) for choice in product(*choices)]
+
+
+def _summand(scope: Scope, kind: Shape, signs: Signs, element: Multiplier) -> Summand:
+    exponents: dict[Any, Any] = {}
+    for base, s in kind.powers:
+        for side, direction in zip(base, (1, -1)):
+            for p, multiplicity in factors(side):
+                exponents[p] = exponents.get(p, 0) + direction * multiplicity * s.value
+    scale, powers = scope.ring.one(), {}
+    for p, s in exponents.items():
+        if not scope.is_constant(p):
+            k = integer_part(Ratio.of(s))
+            scale *= power(p, k)
+            if s != k:
+                powers[p] = s - k
+    element = {key: element[key] * scale for key in ordered(element)}
+    top, bottom = (_constant_content(scope, p) for p in Ratio.of(next(iter(element.values()))))
+    element = {key: Ratio.of(c * bottom / top).value for key, c in element.items()}
+    walls = {p: sign for p, sign in signs.items() if scope.has_variables(p)}
+    functions = tuple(g for g, _ in kind.functions)
+    return Summand(kind.exponential.value, powers, functions, element, walls)
+
+
+def _constant_content(scope: Scope, p: Any) -> Any:
+    """The largest constant that divides ``p``, scaled so that the quotient is monic."""
+    content = scope.ring(p.lc())
+    if any(scope.is_constant(x) for x in p.variables()):
+        for q, multiplicity in factors(p):
+            content *= q**multiplicity if scope.is_constant(q) else 1
+    return content

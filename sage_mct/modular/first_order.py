@@ -1,0 +1,63 @@
+"""The first-order system that stage 1 determines."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from typing import Callable
+
+from ..aliases import Polynomial
+from ..operators import FlatSystem, Fractions
+from ..runtime import Jobs, Options
+from .encoding import Encoding
+from .proof import prove_reductions
+from .reconstruction import Reductions, reductions
+from .tracer import Learnt
+
+#: Below this size a prime is too likely to be unlucky for the system to be computed modulo it.
+LARGE_PRIME = 2**30
+#: A way to learn a trace.
+Learner = Callable[[Encoding, Jobs], Learnt]
+
+
+def _is_good(encoding: Encoding, p: int | None) -> bool:
+    """Whether the system can be computed modulo ``p`` alone, with no lifting."""
+    return (
+        p is not None
+        and p > LARGE_PRIME
+        and encoding.numbers.degree == 1
+        and not encoding.numbers.characteristic
+        and all((encoding.scalars % p).tolist())
+        and all(c.numerator() % p for d in encoding.denominators for c in d.coefficients())
+    )
+
+
+def first_order_system(encoding: Encoding, learner: Learner, options: Options) -> FlatSystem:
+    """The system of the problem; modulo the prime of the options, if that saves work."""
+    prime = options.prime if _is_good(encoding, options.prime) else None
+    with Jobs(options) as jobs:
+        result = reductions(partial(learner, encoding, jobs), jobs, options.proof, prime)
+    if not options.proof:
+        return system_of(result)
+    jobs.progress.stage("proving the system", "reductions")
+    prove_reductions(result)
+    size = len(result.learnt.basis)
+    width = size + len(result.learnt.rows())
+    numerators = [f for i, f in enumerate(result.numerators) if i % width < size]
+    return system_of(replace(result, numerators=numerators), proved=True)
+
+
+def system_of(result: Reductions, proved: bool = False) -> FlatSystem:
+    """The system with these reductions, which have no cofactors."""
+    encoding, basis = result.learnt.encoding, result.learnt.basis
+    problem, ring, size = encoding.problem, result.denominator.parent(), len(basis)
+    domain = replace(problem.domain, ground=ring.base_ring())
+
+    def block(start: int, length: int, scale: Polynomial) -> Fractions:
+        entries = result.numerators[start : start + length]
+        return Fractions(entries, result.denominator * ring(scale)).in_lowest_terms(domain)
+
+    *scales, last = encoding.denominators[len(problem.relations) :]
+    matrices = [block(size + a * size**2, size**2, scale) for a, scale in enumerate(scales)]
+    field = problem.space.field if domain == problem.domain else None
+    return FlatSystem(basis, domain, matrices, block(0, size, last), proved, field)

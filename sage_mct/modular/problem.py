@@ -1,0 +1,99 @@
+"""The one description of a problem, which every front end builds and every algorithm reads."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Callable, TypeVar
+
+from sage.all import QQ, NumberFields
+
+from ..aliases import Field, Ring, Variable
+from ..groebner import Premise, TermSpace
+from ..operators import Domain, Meaning, flattened, ground, moved
+from ..weyl import Action, Terms, parameter_name
+from .filtration import Filtration
+
+T = TypeVar("T")
+
+
+class Unsuitable(Exception):
+    """The engine cannot work in this characteristic. The solver never lets this out."""
+
+
+def supports(ring: Ring) -> bool:
+    """Whether the numbers in ``ring`` are algebraic, or residues modulo a word-size prime."""
+    numbers = ground(ring)
+    if numbers.characteristic():
+        return bool(numbers.is_finite() and 2 < numbers.order() == numbers.characteristic() < 2**62)
+    return numbers is QQ or numbers in NumberFields() and hasattr(numbers, "absolute_field")
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """The integral of ``element`` in the module W^r / (relations), on which parameters act.
+
+    ``space`` gives the field, the number of variables, the rank and the term order. Coefficients
+    lie in that field or, where that saves a front end time, in its ring of polynomials.
+    """
+
+    space: TermSpace
+    relations: Sequence[Terms]
+    actions: tuple[Action, ...]
+    element: Terms
+    #: That the module is holonomic and the actions fit it is "known" by a theorem, is to be
+    #: "checked", or is "assumed" on the user's word.
+    hypotheses: str = "known"
+    #: What a proof must verify besides.
+    premises: tuple[Premise, ...] = ()
+    #: The constants that stand for symbolic numbers.
+    meanings: frozenset[Meaning] = frozenset()
+    #: Advice for the engine, which otherwise chooses weights by itself.
+    filtration: Filtration | None = None
+    #: Set if the terms have negative exponents, which only the engine reads. It then gives a
+    #: problem without them that has the same integral.
+    polynomial_form: Callable[[], Problem] | None = None
+    #: Checks and Gröbner bases, which copies with another element or fewer actions share.
+    memory: dict[Hashable, Any] = field(default_factory=dict)
+
+    @cached_property
+    def domain(self) -> Domain:
+        """The polynomial ring in all parameters and constants."""
+        names, shifts = [L.name for L in self.actions], [L.name for L in self.actions if L.is_shift]
+        return Domain.of([self.space.field], names, shifts, self.meanings)
+
+    def acting(self, parameter: Variable | None) -> Problem:
+        """The problem with the action of this parameter alone, or with all for ``None``."""
+        name = None if parameter is None else parameter_name(self.space.field, parameter)
+        chosen = tuple(L for L in self.actions if name in (None, L.name))
+        if not chosen:
+            raise ValueError(
+                f"the module has no derivation or shift{f' in {name}' if name else ''}; "
+                "give one with derivation={t: ...} or shift={n: ...}"
+            )
+        return replace(self, actions=chosen)
+
+    def mapped(self, target: Field, image: Callable[[Terms], Terms]) -> Problem:
+        """The problem over another field."""
+        return replace(
+            self,
+            space=replace(self.space, field=target),
+            relations=list(map(image, self.relations)),
+            actions=tuple(
+                replace(L, field=target, rows=tuple(map(image, L.rows))) for L in self.actions
+            ),
+            element=image(self.element),
+            memory={},
+        )
+
+    def for_groebner_bases(self) -> Problem:
+        """The same integral with no negative exponent, and every coefficient in one flat field."""
+        problem = self if self.polynomial_form is None else self.polynomial_form()
+        flat = flattened(problem.space.field)
+        return replace(problem.mapped(flat, lambda a: moved(a, flat)), memory=problem.memory)
+
+    def remembered(self, key: Hashable, compute: Callable[[], T]) -> T:
+        if key not in self.memory:
+            self.memory[key] = compute()
+        return self.memory[key]

@@ -1,0 +1,10 @@
+"""What every long call needs: options, limits, threads, checkpoints and progress. No Sage."""
+
+from .atomic import replacing
+from .bounds import LimitError, Limits, limits
+from .caller import warn
+from .checkpoint import Checkpoint, Image, fingerprint
+from .garbage import collect_if_due, collection_paused
+from .jobs import Jobs
+from .options import Options, checked_integer, running, watched
+from .progress import current_progress
