@@ -1,6 +1,6 @@
 """Pairs of wall times from one run: kernels, threads, algorithms, and Singular's integralIdeal.
 
-Arguments choose among the parts: kernels, threads, algorithms.
+Arguments choose among the parts: kernels, threads, algorithms, traced.
 """
 
 import subprocess
@@ -92,9 +92,16 @@ def algorithms():
         report(f"{k} ll: Singular's integralIdeal against us", singular(k), ours)
 
 
+def traced():
+    """The paper's Algorithm 5 uses one thread, so the engine gets one too."""
+    for k, runs in (5, 3), (6, 3), (7, 1):
+        slow = seconds(RegularGraphs(k), runs=runs, algorithm="traced")
+        report(f"{k} ll: traced against modular", slow, seconds(RegularGraphs(k), threads=1))
+
+
 def main(names):
     print(f"{'':<58}{'first':>9}{'second':>9}{'ratio':>9}")
-    for part in kernels, threads, algorithms:
+    for part in kernels, threads, algorithms, traced:
         if not names or part.__name__ in names:
             part()
 

@@ -7,36 +7,39 @@ So each alias stands for a base class, and its name says what is meant.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Union
+from typing import TYPE_CHECKING, Union
 
 import sage.all  # noqa: F401  (Sage 9 cannot import its modules one by one.)
 from sage.structure.element import Element, Expression, RingElement
 from sage.structure.parent import Parent
 
+if TYPE_CHECKING:
+    from typing import TypeAlias
+
 #: A commutative ring, often a tower of polynomial rings and fields of fractions.
-Ring = Parent
+Ring: TypeAlias = Parent
 #: A commutative field.
-Field = Parent
+Field: TypeAlias = Parent
 #: An algebra of ore_algebra.
-OreAlgebra = Parent
+OreAlgebra: TypeAlias = Parent
 
 #: An element of a field of numbers: rational, algebraic or finite.
-Number = RingElement
+Number: TypeAlias = RingElement
 #: A polynomial in one or more variables.
-Polynomial = RingElement
+Polynomial: TypeAlias = RingElement
 #: A quotient of polynomials, or a polynomial.
-RationalFunction = RingElement
+RationalFunction: TypeAlias = RingElement
 #: An element of the base field of a Weyl algebra.
-Scalar = RingElement
+Scalar: TypeAlias = RingElement
 #: An operator of ore_algebra, or one of Sage's own Ore polynomials.
-OreOperator = RingElement
+OreOperator: TypeAlias = RingElement
 
 #: A symbolic expression, or a rational function over an exact field.
-Formula = Union[Expression, RationalFunction]
+Formula: TypeAlias = Union[Expression, RationalFunction]
 #: A symbol, a generator of a ring, or the name of either.
-Variable = Union[str, Element]
+Variable: TypeAlias = Union[str, Element]
 #: One variable or several; text may list them with commas.
-Variables = Union[Variable, Sequence[Variable]]
+Variables: TypeAlias = Union[Variable, Sequence[Variable]]
 
 #: The exponents of a monomial.
-Exponents = tuple[int, ...]
+Exponents: TypeAlias = tuple[int, ...]

@@ -1,8 +1,16 @@
 import pytest
 from dmodules.samples import airy
-from sage.all import QQ, RR, SR, ZZ
+from sage.all import GF, QQ, RR, SR, ZZ
 
-from sage_mct import RegularGraphs, constant_term_ode, diagonal_ode, scalar_product_ode, telescoper
+from sage_mct import (
+    DModule,
+    RegularGraphs,
+    WeylAlgebra,
+    constant_term_ode,
+    diagonal_ode,
+    scalar_product_ode,
+    telescoper,
+)
 
 t, x, y = SR.var("t, x, y")
 p1 = QQ["p1"].gen()
@@ -12,6 +20,7 @@ CALLS = {
     "scalar product": lambda **o: scalar_product_ode(p1**2, p1**2 + p1, **o),
     "integral": lambda **o: telescoper((x**3 - t * x).exp(), t, over=[x], **o),
     "constant term": lambda **o: constant_term_ode(x + 1 / x, **o),
+    "system": airy().gauss_manin(proof=True).telescoper,
     "diagonal": lambda **o: diagonal_ode(1 / (1 - x - y), **o),
 }
 
@@ -22,8 +31,10 @@ def test_every_call_takes_every_option(name, tmp_path):
     options = {"threads": ZZ(3), "seed": ZZ(-4), "timeout": RR(100), "progress": False}
     proved = call(proof=True, checkpoint=tmp_path, algorithm="modular", executor=None, **options)
     assert proved.is_proved() and any(tmp_path.iterdir())
-    assert proved == call() == call(algorithm="direct")
-    assert call(prime=p) == proved.modulo(p)
+    assert proved == call() == call(algorithm="direct") == call(algorithm="traced", rho=2)
+    for prime in (p, 31):
+        for algorithm in (None, "direct", "modular", "traced"):
+            assert call(prime=prime, algorithm=algorithm) == proved.modulo(prime)
 
 
 @pytest.mark.parametrize("name", CALLS)
@@ -36,6 +47,8 @@ def test_every_call_takes_every_option(name, tmp_path):
         ({"prime": -7}, ValueError, "not prime"),
         ({"prime": 2**89 - 1}, ValueError, "too large"),
         ({"prime": 101.0}, TypeError, "integer"),
+        ({"rho": -1}, ValueError, "negative"),
+        ({"rho": 1, "algorithm": "modular"}, ValueError, "margin"),
         ({"threads": 0}, ValueError, "at least 1"),
         ({"timeout": -1}, ValueError, "positive"),
         ({"timeout": "soon"}, TypeError, "seconds"),
@@ -48,3 +61,42 @@ def test_every_call_takes_every_option(name, tmp_path):
 def test_bad_options(name, options, error, words):
     with pytest.raises(error, match=words):
         CALLS[name](**options)
+
+
+W = WeylAlgebra(QQ, "x,y,z", order="lex")
+HOPELESS = W.ideal(["x^3*dy^2 + y^2*dz^3 + z*dx + 1", "dx^3*z^2 + x*y^3*dy + dz^2 + y"])
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        HOPELESS.holonomic_rank,
+        HOPELESS.weyl_closure,
+        lambda **o: HOPELESS.dimension(proof=True, **o),
+        lambda **o: HOPELESS.is_holonomic(proof=True, **o),
+        lambda **o: HOPELESS.reduce("x", **o),
+        lambda **o: HOPELESS.intersection(W.ideal(["dx^2 - y"]), **o),
+        lambda **o: HOPELESS.elimination("x", **o),
+        lambda **o: HOPELESS.scalar_extension("x", **o),
+        lambda **o: DModule(W.change_ring(order="degrevlex"), HOPELESS.gens()).plot_staircase(**o),
+        lambda **o: RegularGraphs(7).module().gauss_manin().telescoper(algorithm="direct", **o),
+        lambda **o: RegularGraphs(8).ode(algorithm="traced", **o),
+    ],
+)
+def test_every_long_call_takes_a_timeout(call):
+    with pytest.raises(TimeoutError, match="0.02 s"):
+        call(timeout=0.02, progress=False)
+
+
+def test_the_engine_names_a_characteristic_that_is_too_small():
+    graphs = RegularGraphs(4).module()
+    field = GF(13)["t"].fraction_field()
+    relations = list(map(str, graphs.relations().gens()))
+    M = DModule(
+        graphs.base_ring().change_ring(field),
+        relations,
+        derivation={"t": str(graphs.gen().derivative().lift())},
+    )
+    with pytest.raises(ValueError, match="too small") as caught:
+        M.telescoper(algorithm="modular")
+    assert type(caught.value) is ValueError and M.telescoper() == graphs.telescoper(prime=13)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from .. import __version__  # keep
+from .. import __version__
 
 # Repeated here, so that the help comes at once.
 DIALECTS = ("sage", "maple", "mathematica", "macaulay2", "singular", "julia")
@@ -88,7 +88,9 @@ def _limit(text: str) -> tuple[str, int]:
     return name, int(value)
 
 
-def _command(commands: Any, name: str, summary: str, epilog: str | None = None) -> Any:
+def _command(
+    commands: Any, name: str, summary: str, epilog: str | None = None
+) -> argparse.ArgumentParser:
     return commands.add_parser(
         name,
         help=summary,
@@ -99,13 +101,13 @@ def _command(commands: Any, name: str, summary: str, epilog: str | None = None) 
     )
 
 
-def _add_formula(command: Any, what: str) -> None:
+def _add_formula(command: argparse.ArgumentParser, what: str) -> None:
     source = command.add_mutually_exclusive_group(required=True)
     source.add_argument("formula", nargs="?", help=f"{what}; in brackets if it starts with -")
     source.add_argument("-f", "--file", help="read the formula from this file, or - for stdin")
 
 
-def _add_computation(command: Any) -> None:
+def _add_computation(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("computation").add_argument
     add("--prime", type=int, metavar="P", help="compute modulo this prime")
     add("--proof", action="store_true", help="verify the result deterministically")
@@ -117,7 +119,7 @@ def _add_computation(command: Any) -> None:
     add("--progress", action=argparse.BooleanOptionalAction, help="default: only on a terminal")
 
 
-def _add_output(command: Any, counts: bool, system: bool) -> None:
+def _add_output(command: argparse.ArgumentParser, counts: bool, system: bool) -> None:
     group = command.add_argument_group("output")
     add = group.add_mutually_exclusive_group().add_argument
     add(

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from typing import Any
 
 import sage.all
 from sage.all import SR
+from sage.structure.element import Expression
 
 from ..formats import Syntax, parse, tokens
 
@@ -21,12 +21,12 @@ _FUNCTIONS = {
 _CONSTANTS = {"I": SR(sage.all.I), "pi": sage.all.pi, "π": sage.all.pi, "e": SR(1).exp()}
 
 
-def symbol(name: str) -> Any:
+def symbol(name: str) -> Expression:
     """The symbolic variable. ``SR.var`` would refuse Python's keywords, such as lambda."""
     return SR.symbol(name)
 
 
-def read_formula(text: str, variables: Collection[str]) -> Any:
+def read_formula(text: str, variables: Collection[str]) -> Expression:
     """The expression. ``e``, ``pi`` and ``I`` are numbers unless they are among ``variables``."""
     found = {token.text for token in tokens(text, Syntax()) if token.kind == "name"}
     # No symbol is made without need: Sage would read its name as that symbol from then on.

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import re
-from typing import Any
 
 from sage.all import QQ, PolynomialRing
 
+from ..aliases import Variable
 from ..dmodules import DModule
 from ..formats import ParseError, Syntax, blank, parse, tokens, without_comments
 from ..kernels import is_prime
 from ..operators import prime_field
-from ..weyl import WeylAlgebra
+from ..weyl import WeylAlgebra, WeylInput
 
 _HEADING = re.compile(r"(?:^|(?<=\r))[ \t]*(\w+)(?:[ \t]+(\w+))?[ \t]*:", re.MULTILINE)
 _PLAIN = ("variables", "relations", "constants", "rank", "element", "order", "characteristic")
@@ -19,7 +19,7 @@ _ACTIONS = ("derivation", "shift")
 _LISTS = Syntax(lists=True)
 
 
-def read_module(text: str, check: bool) -> tuple[Any, Any]:
+def read_module(text: str, check: bool) -> tuple[DModule, WeylInput | None]:
     """The module, and the element to integrate."""
     try:
         return _Sections(without_comments(text)).module(check)
@@ -59,7 +59,7 @@ class _Sections:
             raise ParseError(f"expected {expected}", self.text, start)
         return words
 
-    def values(self, key: tuple[str, str], W: Any) -> list[Any]:
+    def values(self, key: tuple[str, str], W: WeylAlgebra) -> list[WeylInput]:
         """The operators, or lists of operators, of a section."""
         start, end = self.spans[key]
         # In place, and as one list, so that positions are those of the file.
@@ -81,12 +81,12 @@ class _Sections:
             raise ParseError("a bracket of this section is never closed", self.text, start)
         return parse("".join(body).rstrip() + "]", W._symbols_(), W, syntax=_LISTS)
 
-    def value(self, key: tuple[str, str], W: Any) -> Any:
+    def value(self, key: tuple[str, str], W: WeylAlgebra) -> WeylInput:
         """The one value of a section; several are taken as one list."""
         values = self.values(key, W)
         return values[0] if len(values) == 1 else values
 
-    def module(self, check: bool) -> tuple[Any, Any]:
+    def module(self, check: bool) -> tuple[DModule, WeylInput | None]:
         names, number = r"[^\W\d]\w*( [^\W\d]\w*)*", "[0-9]{1,30}"
         actions = [key for key in self.spans if key[0] in _ACTIONS]
         if not actions:
@@ -100,7 +100,7 @@ class _Sections:
         generators = self.words("constants", names, "names") + [name for _, name in actions]
         field = PolynomialRing(prime_field(p) if p else QQ, generators).fraction_field()
         W = WeylAlgebra(field, ",".join(self.words("variables", names, "names")), order=order)
-        given: dict[str, dict[Any, Any]] = {kind: {} for kind in _ACTIONS}
+        given: dict[str, dict[Variable, WeylInput]] = {kind: {} for kind in _ACTIONS}
         for kind, name in actions:
             given[kind][field.gen(generators.index(name))] = self.value((kind, name), W)
         module = DModule(W, self.values(("relations", ""), W), rank, check=check, **given)

@@ -55,7 +55,7 @@ class DModules(Category_over_base_ring):
     def _repr_object_names(self) -> str:
         return f"D-modules over {self.base()}"
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return stored_as("category of D-modules", self.base())
 
     class ElementMethods:

@@ -8,7 +8,7 @@ from typing import Callable
 from ..kernels import check
 from ..modular import Problem
 from ..operators import FlatOperator, images, indeterminates, substitute
-from ..weyl import Terms, accumulate, add_multiple, left_multiple
+from ..weyl import Terms, accumulate, add_multiple
 from .candidates import acted_on_by, require_same_field
 from .checks import require_hypotheses
 from .confinement import Confiner
@@ -46,8 +46,7 @@ def certificates(P: FlatOperator, problem: Problem, any_order: bool) -> list[Ter
     g = [reduction.left_remainder(part) for part in parts]
     error = dict(target)
     for i, g_i in enumerate(g):
-        d_i = {tuple(int(j == len(g) + i) for j in range(2 * len(g))): reduction.space.field(1)}
-        add_multiple(error, -1, left_multiple(d_i, g_i))
+        add_multiple(error, -1, reduction.space.derive(i, g_i))
     if reduction.left_remainder(error):
         raise ArithmeticError("the certificates failed their check; please report this input")
     return g

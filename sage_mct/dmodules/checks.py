@@ -18,7 +18,7 @@ from ..groebner import (
     remainder,
 )
 from ..modular import Problem
-from ..weyl import Action, Terms, accumulate, add_multiple, entries, left_multiple
+from ..weyl import Action, Terms, accumulate, add_multiple, left_multiple
 from .specialisation import random_point
 
 
@@ -102,7 +102,7 @@ def _residues(
             residue = image(L, g)
             if rank == 1 and not L.is_shift:
                 # Lambda*g lies in S, and often it is all there is: the commutator vanishes.
-                add_multiple(residue, -1, left_multiple(entries(at(L.rows[0])).get(0, {}), at(g)))
+                add_multiple(residue, -1, left_multiple(at(L.rows[0]), at(g)))
             yield (
                 residue,
                 f"{L} does not preserve the relations: it maps relation {i} out of the submodule",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from math import comb, isqrt
 
@@ -25,6 +25,7 @@ class Confinement:
     """An effective confinement, with the images that section 5.2 keeps."""
 
     s: int
+    rho: int
     eta: Monomial
     B: list[Monomial]
     #: [a]_eta for each element a.
@@ -45,13 +46,17 @@ class Confiner:
     """Algorithm 3 for some elements and actions. A restart reuses every reduced form."""
 
     def __init__(
-        self, reduction: Reduction, elements: Sequence[Terms], actions: Sequence[Action]
+        self,
+        reduction: Reduction,
+        elements: Sequence[Terms],
+        actions: Sequence[Action],
+        useless: Iterable[Monomial] = (),
     ) -> None:
         self._reduction, self._space = reduction, reduction.space
         self._actions = actions
         self._elements = [reduction.reduced_form(a) for a in elements]
         self._images: list[dict[Monomial, Terms]] = [{} for _ in actions]
-        self._echelon = Echelon(reduction)
+        self._echelon = Echelon(reduction, useless)
         data = [*elements, *(g.terms for g in reduction.G), *(r for L in actions for r in L.rows)]
         self._degree = max((sum(e) for terms in data for _, e in terms), default=0)
 
@@ -59,7 +64,7 @@ class Confiner:
         """Algorithm 3, from degree ``s`` on."""
         s = max(s, rho)
         give_up = s + self._degree + _PATIENCE
-        while not (found := self._attempt(s, rho)):
+        while not (found := self.attempt(s, rho)):
             s += 1
             if s == give_up:
                 self._require_holonomic(s)
@@ -99,7 +104,7 @@ class Confiner:
             self._raise_to(s)
         return self._echelon
 
-    def _attempt(self, s: int, rho: int) -> Confinement | None:
+    def attempt(self, s: int, rho: int) -> Confinement | None:
         """One pass of the main loop; ``None`` where the paper starts again with s + 1."""
         eta = self._raise_to(s)
         reduced = [self._echelon.reduce(a) for a in self._elements]
@@ -117,7 +122,9 @@ class Confiner:
                 Q.update(image[m])
             B.add(m)
             limits.require("columns", len(B), "the number of monomials in the confinement")
-        return Confinement(s, eta, sorted(B, key=self._space.key), reduced, images, self._echelon)
+        return Confinement(
+            s, rho, eta, sorted(B, key=self._space.key), reduced, images, self._echelon
+        )
 
     def _raise_to(self, s: int) -> Monomial:
         check()

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 from sage.all import VectorSpace, matrix
+from sage.structure.parent import Parent
 
+from ..aliases import Field, Scalar
 from ..modular import Problem
 from ..operators import FlatSystem, Fractions, moved
 from ..weyl import Terms
@@ -34,8 +35,8 @@ def exact_system(
 
 
 def integral_relations(
-    reduction: Reduction, elements: Sequence[Terms], rho: int | None, field: Any
-) -> Any:
+    reduction: Reduction, elements: Sequence[Terms], rho: int | None, field: Field
+) -> Parent:
     """The c over the user's ``field`` such that the sum of the c_i elements[i] is in S + dW^r."""
     flat, space = reduction.space.field, VectorSpace(field, len(elements))
     found = Confiner(reduction, elements, ()).settled(rho)
@@ -46,6 +47,6 @@ def integral_relations(
     return space.subspace(basis, already_echelonized=True)
 
 
-def _moved_list(values: Iterable[Any], field: Any) -> list[Any]:
+def _moved_list(values: Iterable[Scalar], field: Field) -> list[Scalar]:
     """The values in ``field``, which has the same indeterminates as theirs."""
     return list(moved(dict(enumerate(values)), field).values())

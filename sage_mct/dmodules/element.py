@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from sage.all import latex
-from sage.structure.element import ModuleElement, parent
+from sage.structure.element import Element, ModuleElement, parent
+from sage.structure.parent import Parent
 from sage.structure.richcmp import op_EQ, op_NE
 
-from ..weyl import stored_as
+from ..aliases import Scalar, Variable
+from ..weyl import WeylRow, stored_as
 from .conversion import as_row, as_terms
 
 
@@ -27,14 +29,14 @@ class DModuleElement(ModuleElement):
         True
     """
 
-    def __init__(self, module: Any, representative: Any) -> None:
+    def __init__(self, module: Parent, representative: WeylRow) -> None:
         ModuleElement.__init__(self, module)
         self._representative = representative
 
-    def _new(self, representative: Any) -> DModuleElement:
+    def _new(self, representative: WeylRow) -> DModuleElement:
         return type(self)(self.parent(), representative)
 
-    def lift(self) -> Any:
+    def lift(self) -> WeylRow:
         r"""
         Return a representative in `W^r`.
 
@@ -46,7 +48,7 @@ class DModuleElement(ModuleElement):
         """
         return self._representative
 
-    def derivative(self, parameter: Any = None) -> DModuleElement:
+    def derivative(self, parameter: Variable | None = None) -> DModuleElement:
         r"""
         Return the derivative in a parameter, which may be left out if there is only one.
 
@@ -59,7 +61,7 @@ class DModuleElement(ModuleElement):
         """
         return self._acted(parameter, is_shift=False)
 
-    def shift(self, parameter: Any = None) -> DModuleElement:
+    def shift(self, parameter: Variable | None = None) -> DModuleElement:
         r"""
         Return the shift by 1 in a parameter, which may be left out if there is only one.
 
@@ -72,7 +74,7 @@ class DModuleElement(ModuleElement):
         """
         return self._acted(parameter, is_shift=True)
 
-    def _acted(self, parameter: Any, is_shift: bool) -> DModuleElement:
+    def _acted(self, parameter: Variable | None, is_shift: bool) -> DModuleElement:
         module = self.parent()
         actions = [
             L for L in module._problem_().acting(parameter).actions if L.is_shift == is_shift
@@ -83,13 +85,13 @@ class DModuleElement(ModuleElement):
             )
         return self._new(as_row(module.ambient(), actions[0](as_terms(module, self))))
 
-    def _normal_form(self) -> Any:
+    def _normal_form(self) -> WeylRow:
         return self.parent().relations().reduce(self._representative)
 
     def __bool__(self) -> bool:
         return bool(self._representative) and bool(self._normal_form())
 
-    def _richcmp_(self, other: DModuleElement, op: int) -> Any:
+    def _richcmp_(self, other: DModuleElement, op: int) -> bool:
         if op not in (op_EQ, op_NE):
             return NotImplemented
         return bool(self._sub_(other)) == (op == op_NE)
@@ -97,7 +99,7 @@ class DModuleElement(ModuleElement):
     def __hash__(self) -> int:
         return hash(self._normal_form())
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return stored_as("class", self.parent(), self._representative)
 
     def subs(self, *_: object, **__: object) -> NoReturn:
@@ -121,12 +123,12 @@ class DModuleElement(ModuleElement):
     def _neg_(self) -> DModuleElement:
         return self._new(-self._representative)
 
-    def _acted_upon_(self, actor: Any, self_on_left: bool) -> DModuleElement | None:
+    def _acted_upon_(self, actor: Element, self_on_left: bool) -> DModuleElement | None:
         W = self.parent().base_ring()
         # Only constants act on the right: S is a left module.
         if not (W._field_ if self_on_left else W).has_coerce_map_from(parent(actor)):
             return None
         return self._new(W(actor) * self._representative)
 
-    def __truediv__(self, scalar: Any) -> DModuleElement:
+    def __truediv__(self, scalar: Scalar) -> DModuleElement:
         return self._new(self._representative / scalar)

@@ -141,10 +141,10 @@ class DModule(Parent):
         relations = ", ".join(str(latex(g)) for g in self._submodule.gens())
         return rf"{latex(self.ambient())} \big/ \left({relations}\right)"
 
-    def _element_constructor_(self, value: Any) -> DModuleElement:
+    def _element_constructor_(self, value: WeylInput) -> DModuleElement:
         return self.element_class(self, as_row(self.ambient(), as_terms(self, value)))
 
-    def _coerce_map_from_(self, source: Any) -> bool:
+    def _coerce_map_from_(self, source: Parent) -> bool:
         return isinstance(source, DModule) and source == self
 
     def _an_element_(self) -> DModuleElement:
@@ -192,7 +192,7 @@ class DModule(Parent):
         return tuple(self._actions)
 
 
-def _submodule(W: Any, relations: Any, rank: int) -> Any:
+def _submodule(W: WeylAlgebra, relations: Any, rank: int) -> Any:
     """The submodule S. Relations that come from a free module bring its order with them."""
     free = W.free_module(rank)
     if hasattr(relations, "ambient"):

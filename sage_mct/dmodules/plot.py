@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import product
-from typing import Any
 
-from sage.all import latex, line, point, polygon
+from sage.all import Graphics, latex, line, point, polygon
 
-from ..weyl import Monomial
+from ..aliases import Variable
+from ..weyl import Monomial, WeylAlgebra
 from .confinement import Confinement
 
 
 def staircase_plot(
-    W: Any, found: Confinement, axes: Any, component: int, options: dict[str, Any]
-) -> Any:
+    W: WeylAlgebra,
+    found: Confinement,
+    axes: Sequence[Variable] | None,
+    component: int,
+    options: dict[str, object],
+) -> Graphics:
     """The monomials in two generators of ``W``, at one position, by what reduces them."""
     names = W.variable_names()
     chosen = names[:2] if axes is None else tuple(map(str, axes))

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import cache
 from math import perm, prod
 from operator import sub
-from typing import Any
 
-from ..aliases import Exponents
+from ..aliases import Exponents, Scalar
 from ..groebner import Divisor, TermSpace, divides, first_divisor, reduced_basis, remainder
 from ..kernels import check
 from ..modular import Problem
@@ -20,7 +20,7 @@ def modulo_derivatives(a: Terms, n: int) -> Terms:
     """RRem(a, {d_i e_j}): modulo dW^r, x^a d^b is (-1)^|b| times the b-th derivative of x^a."""
     none = (0,) * n
 
-    def images() -> Iterator[tuple[Monomial, Any]]:
+    def images() -> Iterator[tuple[Monomial, Scalar]]:
         for (k, e), c in a.items():
             powers, orders = e[:n], e[n:]
             if orders == none:
@@ -50,7 +50,7 @@ class Reduction:
         self.G = [Divisor(space, g) for g in G]
         #: The paper's G': the elements whose leading monomial involves a derivation.
         self.G_prime = [g for g in self.G if any(g.lead[1][space.n :])]
-        self._divisor = first_divisor(self.G)
+        self._divisor = cache(first_divisor(self.G))
 
     def left_remainder(self, a: Terms) -> Terms:
         """LRem(a, G)."""
@@ -93,12 +93,16 @@ def _raised(exponents: Exponents, i: int) -> Exponents:
 
 
 class Echelon:
-    """An echelon basis B_eta of the irreducible elements of S + dW^r, for a growing eta."""
+    """An echelon basis B_eta of the irreducible elements of S + dW^r, for a growing eta.
 
-    def __init__(self, reduction: Reduction) -> None:
+    The monomials of H that a tracer found ``useless`` are skipped (section 5.3.2).
+    """
+
+    def __init__(self, reduction: Reduction, useless: Iterable[Monomial] = ()) -> None:
         self.reduction = reduction
         self.rows: dict[Monomial, Divisor] = {}
-        self._seen: set[Monomial] = set()
+        #: For each monomial of H so far, the leading monomial of the row that it gave, if any.
+        self.outcomes: dict[Monomial, Monomial | None] = dict.fromkeys(useless)
         # For certificates: the multiple of G that each row came from, and the rows taken from it.
         self._origins: dict[Divisor, tuple[Divisor, Monomial, dict[Divisor, Terms]]] = {}
 
@@ -106,7 +110,7 @@ class Echelon:
         """Algorithm 2: add the generators of E_{<= eta} that are still missing."""
         space = self.reduction.space
         H = self.reduction.critical_multiples(eta)
-        for m in sorted(H.keys() - self._seen, key=space.key):
+        for m in sorted(H.keys() - self.outcomes.keys(), key=space.key):
             # The paper subtracts lc(g) d^beta x^(alpha + gamma), which RRem sends to zero anyway.
             irreducible = self.reduction.reduced_form(H[m].lifted(m))
             quotients: dict[Divisor, Terms] = defaultdict(dict)
@@ -114,7 +118,7 @@ class Echelon:
                 row = Divisor(space, rest)
                 self.rows[row.lead] = row
                 self._origins[row] = (H[m], m, quotients)
-            self._seen.add(m)
+            self.outcomes[m] = row.lead if rest else None
 
     def reduce(self, irreducible: Terms) -> Terms:
         """Reduce(., B_eta), which takes [a] to [a]_eta."""

@@ -20,6 +20,7 @@ from ..aliases import Exponents, OreOperator
 from ..kernels import VECTOR_BITS
 from ..lifting import random_primes
 from ..modular import (
+    LARGE_PRIME,
     Encoding,
     Problem,
     Unsuitable,
@@ -42,19 +43,25 @@ from ..runtime import Options, current_progress, running, warn
 from .checks import require_hypotheses
 from .direct import exact_system
 from .reduction import reduction_of
+from .traced import traced_encoding, traced_telescoper, vote
 
 _log = logging.getLogger(__name__)
+_FAILED = "the operator failed its proof; please report this input"
 
 
 def solve(problem: Problem, options: Options) -> Result:
     """The telescoper, or its image modulo the prime of the options."""
+    domain = problem.domain
+    lifted = domain.ground is QQ and (options.prime or 0) < LARGE_PRIME
+    if options.algorithm == "traced" and lifted and len(domain.names) == 1:
+        return _by_algorithm_5(problem, options)
     found = system(problem, options)
     result = eliminate(found, options)
 
     def elsewhere(others: Options) -> Result:
         return eliminate(system(problem, others), others)
 
-    is_image = found.domain.ground.characteristic() != problem.domain.ground.characteristic()
+    is_image = found.domain.ground.characteristic() != domain.ground.characteristic()
     if is_image and not _is_generic(result, found, elsewhere, options):
         return eliminate(system(problem, options.without_prime()), options)
     return result
@@ -62,9 +69,15 @@ def solve(problem: Problem, options: Options) -> Result:
 
 def system(problem: Problem, options: Options) -> FlatSystem:
     """The first-order system of the integral. It is taken modulo the prime only to save work."""
-    if _is_modular(problem.domain, options):
+    traced = options.algorithm == "traced"
+    # To prove a traced system is to repeat its reductions exactly.
+    if _is_modular(problem.domain, options) and not (traced and options.proof):
         require_hypotheses(problem, options.proof)
         try:
+            if traced:
+                return first_order_system(
+                    traced_encoding(problem), vote, replace(options, threads=1)
+                )
             return first_order_system(Encoding(problem), learn, options)
         except Unsuitable as reason:
             if options.algorithm is not None:
@@ -110,6 +123,19 @@ def eliminate_for_user(found: FlatSystem, given: Mapping[str, object]) -> Result
         return deliver(eliminate(found, options), options)
 
 
+def _by_algorithm_5(problem: Problem, options: Options) -> Result:
+    """The paper's order of work: both halves modulo each prime, and one lift at the end."""
+    require_hypotheses(problem, options.proof)
+    L = traced_telescoper(traced_encoding(problem), replace(options, threads=1))
+    if options.proof:
+        # The engine proves a system much sooner, but only the same reductions are sure to fit.
+        ways = (Options(proof=True, threads=options.threads), options.without_prime())
+        if not any(annihilates(L, system(problem, way)) for way in ways):
+            raise ArithmeticError(_FAILED)
+    result = make_operator(L, options.proof)
+    return result if options.prime is None else _reduced(result, options.prime)
+
+
 def _is_modular(domain: Domain, options: Options) -> bool:
     """Whether to work at primes and points. This refuses options that do not fit the field."""
     p = domain.ground.characteristic()
@@ -141,7 +167,7 @@ def _annihilators(found: FlatSystem, options: Options) -> Result:
         current_progress().stage("exact elimination", "")
         return make_result(annihilators(image()), found.proved)
     if (found.proved or options.proof) and not annihilates(L, image()):
-        raise ArithmeticError("the operator failed its proof; please report this input")
+        raise ArithmeticError(_FAILED)
     return make_operator(L, found.proved)
 
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 import random
 from dataclasses import replace
 from functools import partial
-from typing import Any, Callable
+from typing import Callable
 
 from sage.all import QQ
 
-from ..aliases import Field
+from ..aliases import Field, Scalar
 from ..lifting import random_primes
 from ..modular import Problem
 from ..operators import ground, indeterminates, prime_field, substitute
@@ -29,7 +29,7 @@ def problem_modulo(problem: Problem, p: int) -> Problem:
 def _terms_modulo(a: Terms, field: Field) -> Terms:
     images = indeterminates(field)
 
-    def reduced(c: Any) -> Any:
+    def reduced(c: Scalar) -> Scalar:
         u, v = c.numerator(), c.denominator()
         # Sage makes denominators monic, which may bring in a prime that is harmless.
         scale = u.denominator().lcm(v.denominator())
@@ -44,7 +44,7 @@ def _terms_modulo(a: Terms, field: Field) -> Terms:
         ) from None
 
 
-def random_point(field: Any) -> tuple[Any, Callable[[Terms], Terms]] | None:
+def random_point(field: Field) -> tuple[Field, Callable[[Terms], Terms]] | None:
     """A large prime field and the evaluation at a point of it, if ``field`` is built on QQ."""
     if ground(field) is not QQ:
         return None

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from typing import Any
 
 from sage.all import FiniteFields, NumberFields
 
-from ..aliases import Exponents
+from ..aliases import Exponents, Field, Number
 from ..operators import Domain, FlatOperator, monomial_text
 
 
-def algebraic_generators(ground: Any) -> dict[str, Any]:
+def algebraic_generators(ground: Field) -> dict[str, Number]:
     """The generators of the ground field over its prime field, by name."""
     generators = {}
     while not ground.is_prime_field() and (ground in NumberFields() or ground in FiniteFields()):
@@ -284,7 +283,7 @@ _DIALECTS = {
 } | {"sage": Dialect()}
 
 
-def dialect_named(name: Any) -> Dialect:
+def dialect_named(name: object) -> Dialect:
     if not isinstance(name, str) or name.lower() not in _DIALECTS:
         raise ValueError(f"the dialect must be one of {', '.join(_DIALECTS)}, not {name!r}")
     return _DIALECTS[name.lower()]

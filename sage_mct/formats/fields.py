@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 from sage.all import (
     AA,
@@ -22,13 +21,14 @@ from sage.all import (
     lcm,
 )
 
+from ..aliases import Field, Number, Polynomial
 from ..kernels import is_prime
 from ..operators import prime_field
-from ..runtime import limits
+from ..runtime import limits, require_main_thread
 from .stream import Reader, Writer
 
 
-def write_field(out: Writer, field: Any) -> None:
+def write_field(out: Writer, field: Field) -> None:
     """Write what :func:`read_field` needs to make this field again."""
     if field.is_prime_field():
         out.text("prime")
@@ -60,7 +60,7 @@ def write_field(out: Writer, field: Any) -> None:
         raise ValueError(f"the file format cannot describe {field}; Sage's save() can")
 
 
-def read_field(source: Reader, depth: int = 0) -> Any:
+def read_field(source: Reader, depth: int = 0) -> Field:
     kind = source.text()
     if kind == "prime":
         (p,) = source.integers()
@@ -95,19 +95,20 @@ def read_name(source: Reader) -> str:
     return checked_name(source.text())
 
 
-def checked_name(name: Any) -> str:
+def checked_name(name: object) -> str:
     """Names reach PARI and Singular, so they must be nothing more than names."""
     if not isinstance(name, str) or not (name.isidentifier() and name[0].isalpha()):
         raise ValueError("a variable has an invalid name")
     return name
 
 
-def _roots(polynomial: Any) -> list[Any]:
+def _roots(polynomial: Polynomial) -> list[Number]:
     """The complex roots, by real and then imaginary part."""
+    require_main_thread("algebraic numbers")
     return sorted(polynomial.roots(QQbar, multiplicities=False))
 
 
-def write_elements(out: Writer, field: Any, elements: Sequence[Any]) -> None:
+def write_elements(out: Writer, field: Field, elements: Sequence[Number]) -> None:
     if field is QQ:
         denominator = lcm([c.denominator() for c in elements])
         out.integers(
@@ -132,7 +133,7 @@ def write_elements(out: Writer, field: Any, elements: Sequence[Any]) -> None:
             write_elements(out, QQ, c.to_cyclotomic_field().list())
 
 
-def read_elements(source: Reader, field: Any) -> list[Any]:
+def read_elements(source: Reader, field: Field) -> list[Number]:
     if field is QQ:
         denominator, *numerators = map(ZZ, source.integers())
         return numerators if denominator == 1 else [n / denominator for n in numerators]
@@ -154,5 +155,5 @@ def read_elements(source: Reader, field: Any) -> list[Any]:
     return elements
 
 
-def _degree(field: Any) -> int:
+def _degree(field: Field) -> int:
     return field.degree() if field.is_finite() else field.relative_degree()

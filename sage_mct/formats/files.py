@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..operators import FirstOrderSystem, Operator, OperatorSystem, Result
-from ..runtime import replacing
+from ..runtime import pari_explained, replacing
 from . import storage
 from .decoding import decode
 from .export import text_pieces
@@ -40,7 +40,7 @@ def save_operator(
         raise ValueError("only text has a name: give a dialect too")
     if dialect is not None and isinstance(value, FirstOrderSystem):
         raise ValueError("a first-order system has only the binary format")
-    with replacing(Path(path).expanduser()) as file:
+    with pari_explained(), replacing(Path(path).expanduser()) as file:
         if dialect is None:
             storage.write(file, value)
         else:
@@ -70,7 +70,7 @@ def load_operator(
         sage: load_operator(path, "maple")
         7*Dt^2 - t
     """
-    with Path(path).expanduser().open("rb") as file:
+    with pari_explained(), Path(path).expanduser().open("rb") as file:
         start = file.read(len(MAGIC))
         try:
             if start == MAGIC:

@@ -8,8 +8,17 @@ from typing import Any
 
 from sage.all import QQ
 
+from ..aliases import Field
 from ..kernels import is_prime
-from ..operators import Domain, is_rational_function, make_operator, make_system, prime_field, tower
+from ..operators import (
+    Domain,
+    Result,
+    is_rational_function,
+    make_operator,
+    make_system,
+    prime_field,
+    tower,
+)
 from ..runtime import limits
 from .dialects import Dialect, Singular, algebraic_generators, dialect_named
 from .notation import FunctionNotation, Parsed
@@ -20,7 +29,9 @@ _SYMBOL = re.compile(r"([DdS∂])_?\{?((?!\d)\w+)\}?")
 _SHORT_MONOMIAL = r"(?:\d+(?:/\d+)?)?(?:[A-Za-z]\d*)+"
 
 
-def parse_operator(text: str, dialect: str, variables: Any = None, field: Any = None) -> Any:
+def parse_operator(
+    text: str, dialect: str, variables: Any = None, field: Field | None = None
+) -> Result:
     r"""
     Read an ODE, a recurrence or a list of operators, exactly as written: it is not normalised.
 
@@ -90,7 +101,7 @@ def _refuse_raised_exponents(text: str) -> None:
             raise ParseError(cause, text, match.start() + column)
 
 
-def _field(field: Any, declarations: str, dialect: Dialect) -> Any:
+def _field(field: Field | None, declarations: str, dialect: Dialect) -> Field:
     """The field that was asked for, which must agree with the one that the text declares."""
     declared = re.search(dialect.characteristic, declarations)
     p = int(declared[1][:600]) if declared else None
@@ -142,7 +153,9 @@ def _symbols(names: list[str], given: Mapping[str, str | None]) -> dict[str, tup
     return symbols
 
 
-def _evaluate(text: str, dialect: Dialect, given: dict[str, str | None] | None, field: Any) -> Any:
+def _evaluate(
+    text: str, dialect: Dialect, given: dict[str, str | None] | None, field: Field
+) -> Any:
     notation = FunctionNotation(text, dialect)
     # Singular leaves out * and ^ when every name is a single letter.
     short = isinstance(dialect, Singular) and any(len(s or "") == 1 for s in (given or {}).values())
@@ -192,7 +205,7 @@ def _evaluate(text: str, dialect: Dialect, given: dict[str, str | None] | None, 
 def _domain(
     text: str,
     dialect: Dialect,
-    field: Any,
+    field: Field,
     places: dict[str, int],
     given: dict[str, str | None] | None,
     notation: FunctionNotation,

@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass, replace
 from typing import Any
 
+from ..aliases import RationalFunction
 from ..kernels import check
 from ..operators import Domain, FlatOperator, make_operator, terms_of
 from ..runtime import limits
@@ -34,7 +35,7 @@ class Parsed:
     applied: bool = False
 
     @classmethod
-    def scalar(cls, domain: Domain, value: Any, dialect: Dialect) -> Parsed:
+    def scalar(cls, domain: Domain, value: RationalFunction, dialect: Dialect) -> Parsed:
         return cls(FlatOperator.scalar(domain, value), dialect.commutative)
 
     @classmethod
@@ -94,7 +95,7 @@ class Parsed:
     def __truediv__(self, other: Parsed) -> Parsed:
         return self * other**-1
 
-    def __pow__(self, n: Any) -> Parsed:
+    def __pow__(self, n: int) -> Parsed:
         if not isinstance(n, int):
             raise ValueError("the exponent must be an integer")
         if self.applied and n != 1:

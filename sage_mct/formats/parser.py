@@ -16,7 +16,7 @@ from types import MappingProxyType
 from typing import Any, Callable, NamedTuple, TypeVar
 
 from ..kernels import check
-from ..runtime import LimitError, limits
+from ..runtime import LimitError, limits, pari_explained
 from .tokeniser import ParseError, Syntax, Token, describe_position, tokens
 
 T = TypeVar("T")
@@ -27,6 +27,7 @@ _PLAIN = Syntax()
 _FAILURES = (ArithmeticError, AttributeError, RuntimeError, TypeError, ValueError)
 
 
+@pari_explained()
 def parse(
     text: str,
     names: Mapping[str, T],

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import json
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 from sage.all import QQ, ZZ
 
+from ..aliases import Polynomial
 from ..operators import (
     Domain,
     FirstOrderSystem,
@@ -66,7 +67,7 @@ def _meanings(domain: Domain) -> dict[str, object]:
     return trees
 
 
-def _write_polynomial(out: Writer, domain: Domain, polynomial: Any) -> None:
+def _write_polynomial(out: Writer, domain: Domain, polynomial: Polynomial) -> None:
     if len(domain.names) > 1:
         terms = sorted(terms_of(polynomial).items(), key=lambda term: term[0])
         out.integers([e for exponents, _ in terms for e in exponents])
@@ -77,7 +78,7 @@ def _write_polynomial(out: Writer, domain: Domain, polynomial: Any) -> None:
         write_elements(out, domain.ground, polynomial.list())
 
 
-def read(source: Reader) -> Any:
+def read(source: Reader) -> Result:
     try:
         value = _read(source)
     except LimitError:
@@ -90,7 +91,7 @@ def read(source: Reader) -> Any:
         TypeError,
         ValueError,
     ) as error:
-        if str(error).startswith("the file "):
+        if str(error).startswith(("the file ", "Sage needs PARI")):
             raise
         # The checksums passed, so another program wrote it so.
         raise ValueError(f"the file is corrupt: its content makes no sense ({error})") from None
@@ -98,7 +99,7 @@ def read(source: Reader) -> Any:
     return value
 
 
-def _read(source: Reader) -> Any:
+def _read(source: Reader) -> Result:
     header = json.loads(source.text())
     constants, variables, shifts = (
         tuple(map(checked_name, header[key])) for key in ("constants", "variables", "shifts")
@@ -125,7 +126,7 @@ def _read(source: Reader) -> Any:
     return system if kind == "system" else system[0]
 
 
-def _exponents(source: Reader, values: list[Any], count: int) -> tuple[int, ...]:
+def _exponents(source: Reader, values: list[int], count: int) -> tuple[int, ...]:
     if len(values) != count or not all(type(e) is int and e >= 0 for e in values):
         raise ValueError("invalid exponents")
     # A huge exponent in a small file would take far more memory than the file does.
@@ -141,7 +142,7 @@ def _read_vector(source: Reader, domain: Domain, count: int) -> Fractions:
     return Fractions([_read_polynomial(source, domain) for _ in range(count)], denominator)
 
 
-def _read_polynomial(source: Reader, domain: Domain) -> Any:
+def _read_polynomial(source: Reader, domain: Domain) -> Polynomial:
     count = len(domain.names)
     if count > 1:
         flat, coefficients = source.integers(), read_elements(source, domain.ground)

@@ -8,7 +8,7 @@ from __future__ import annotations
 import hashlib
 import struct
 from collections.abc import Sequence
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 from ..kernels import check
 
@@ -52,7 +52,7 @@ class Writer:
         self._size(len(data))
         self._append(data)
 
-    def integers(self, values: Sequence[Any]) -> None:
+    def integers(self, values: Sequence[int]) -> None:
         self._size(len(values))
         for value in values:
             n = int(value)

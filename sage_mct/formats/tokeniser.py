@@ -44,7 +44,7 @@ class ParseError(ValueError):
         super().__init__(f"{cause}, {describe_position(text, position)}")
         self.cause, self.text, self.position = cause, text, position
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return type(self), (self.cause, self.text, self.position)
 
 

@@ -7,11 +7,13 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, Callable
 
-from sage.all import QQ, ZZ, PolynomialRing, SageObject
+from sage.all import QQ, ZZ, Integer, PolynomialRing, SageObject
 
-from ..dmodules import deliver, eliminate, solve, system
+from ..aliases import Number, OreOperator
+from ..dmodules import DModule, deliver, eliminate, solve, system
 from ..kernels import check
 from ..modular import LARGE_PRIME, Filtration, derivatives_at_zero
+from ..operators import ODE, Recurrence
 from ..runtime import Jobs, checked_integer, limits, running
 from .scalar_product import ScalarProduct
 
@@ -20,7 +22,7 @@ _LOOPS = {None: "no loops", 2: "loops of degree 2", 1: "loops of degree 1"}
 _MANY_COUNTS, _SMALL_SYSTEM = 200, 20
 
 
-def _natural(value: Any, what: str) -> int:
+def _natural(value: object, what: str) -> int:
     number = checked_integer(what, value)
     if number < 0:
         raise ValueError(f"{what} must not be negative, but it is {number}")
@@ -78,7 +80,7 @@ class RegularGraphs(SageObject):
         self._loop_degree = loop_degree and int(loop_degree)
         self._multiedges = bool(multiedges)
 
-    def _key(self) -> tuple[Any, ...]:
+    def _key(self) -> tuple[object, ...]:
         return self._degrees, self._loop_degree, self._multiedges
 
     def __eq__(self, other: object) -> bool:
@@ -87,7 +89,7 @@ class RegularGraphs(SageObject):
     def __hash__(self) -> int:
         return hash(self._key())
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         from . import _rebuild  # Pickles name the package, so that its files may move.
 
         return _rebuild, (1, *self._key())
@@ -114,7 +116,7 @@ class RegularGraphs(SageObject):
         weights = Filtration.weighted(range(1, k + 1))
         return ScalarProduct(f, sum(h[j] for j in self._degrees), weights)
 
-    def module(self) -> Any:
+    def module(self) -> DModule:
         r"""
         The :class:`DModule` whose integral is the exponential generating function.
 
@@ -126,7 +128,7 @@ class RegularGraphs(SageObject):
         """
         return self._product.module
 
-    def ode(self, prime: int | None = None, **options: Any) -> Any:
+    def ode(self, prime: int | None = None, **options: Any) -> ODE | OreOperator:
         r"""
         The ODE of the exponential generating function, or its image modulo ``prime``.
 
@@ -144,7 +146,7 @@ class RegularGraphs(SageObject):
         with running({"prime": prime, **options}) as parsed:
             return deliver(solve(self._product.problem, parsed), parsed)
 
-    def recurrence(self, **options: Any) -> Any:
+    def recurrence(self, **options: Any) -> Recurrence | OreOperator:
         r"""
         The recurrence that the counts satisfy. It takes the options of :meth:`ode`.
 
@@ -160,7 +162,7 @@ class RegularGraphs(SageObject):
             inner = parsed if (parsed.prime or 0) > LARGE_PRIME else parsed.without_prime()
             return deliver(solve(self._product.problem, inner).recurrence(True), parsed)
 
-    def counts(self, n: int, **options: Any) -> list[Any]:
+    def counts(self, n: int, **options: Any) -> list[Integer]:
         r"""
         The numbers of these graphs on `0, 1, \dots, n - 1` vertices.
 
@@ -185,8 +187,8 @@ class RegularGraphs(SageObject):
             found = system(product.problem, parsed)
             monomials = [m for _, m in found.basis]
 
-            def first(count: int) -> list[Any]:
-                def terms(m: int) -> list[list[Any]]:
+            def first(count: int) -> list[Number]:
+                def terms(m: int) -> list[list[Number]]:
                     return product.taylor_coefficients(monomials, m)
 
                 bits = int(self._degrees[-1] * count * math.log2(count) / 2)
@@ -197,7 +199,9 @@ class RegularGraphs(SageObject):
             return _unrolled(eliminate(found, parsed).recurrence(), first, count)
 
 
-def _unrolled(recurrence: Any, first: Callable[[int], list[Any]], count: int) -> list[Any]:
+def _unrolled(
+    recurrence: Recurrence, first: Callable[[int], list[Number]], count: int
+) -> list[Integer]:
     """Counts from the recurrence of ``count/n!``, started after its last singular index.
 
     A recurrence that comes from an ODE holds for negative indices too, where the terms are zero.

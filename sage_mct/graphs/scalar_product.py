@@ -10,12 +10,12 @@ from typing import Any
 from sage.all import ZZ, PolynomialRing, parent
 from sage.structure.element import get_coercion_model
 
-from ..aliases import Exponents
+from ..aliases import Exponents, Number, OreOperator, Polynomial, Scalar
 from ..dmodules import DModule, deliver, module_of, solve
 from ..groebner import TermSpace
 from ..kernels import check
 from ..modular import Filtration, Problem
-from ..operators import indeterminates, is_polynomial_ring, terms_of
+from ..operators import ODE, indeterminates, is_polynomial_ring, terms_of
 from ..runtime import limits, running
 from ..weyl import Action, Terms, WeylAlgebra, add_multiple, multiply
 
@@ -27,7 +27,7 @@ class ScalarProduct:
     The integral of a monomial ``m`` is the scalar product of ``m exp(f)`` and ``exp(t g)``.
     """
 
-    def __init__(self, f: Any, g: Any, filtration: Filtration | None = None) -> None:
+    def __init__(self, f: Polynomial, g: Polynomial, filtration: Filtration | None = None) -> None:
         self.f, self.g, self.filtration = f, g, filtration
         self.ring = f.parent()
         self.k = self.ring.ngens()
@@ -35,14 +35,14 @@ class ScalarProduct:
         self._powers = {(0,) * self.k: {(0,) * (2 * self.k): self.t.base_ring().one()}}
 
     @cached_property
-    def _u(self) -> list[dict[Exponents, Any]]:
+    def _u(self) -> list[dict[Exponents, Scalar]]:
         k, field, result = self.k, self.t.base_ring(), []
         for j, p in enumerate(self.ring.gens()):
             u = {(*e, *[0] * k): field(c) for e, c in terms_of(self.f.derivative(p)).items()}
             result.append({**u, tuple(int(i == k + j) for i in range(2 * k)): -field.one()})
         return result
 
-    def _power(self, e: Exponents) -> dict[Exponents, Any]:
+    def _power(self, e: Exponents) -> dict[Exponents, Scalar]:
         """The ``u_j`` commute, so each monomial in them is one product away from a known one."""
         reached = [0] * self.k
         for j in reversed(range(self.k)):
@@ -55,9 +55,9 @@ class ScalarProduct:
                     self._powers[tuple(reached)] = multiply(before, self._u[j])
         return self._powers[e]
 
-    def _at_u(self, h: Any) -> dict[Exponents, Any]:
+    def _at_u(self, h: Polynomial) -> dict[Exponents, Scalar]:
         """``h(u_1, 2 u_2, ...)``."""
-        total: dict[Exponents, Any] = {}
+        total: dict[Exponents, Scalar] = {}
         for e, c in terms_of(h).items():
             limits.require("exponent", max(e), "an exponent in g")
             scale = c * prod((j + 1) ** a for j, a in enumerate(e))
@@ -65,7 +65,7 @@ class ScalarProduct:
         return total
 
     @cached_property
-    def _action(self) -> dict[Exponents, Any]:
+    def _action(self) -> dict[Exponents, Scalar]:
         return self._at_u(self.g)
 
     @cached_property
@@ -88,7 +88,7 @@ class ScalarProduct:
         problem = self.problem.mapped(field, lambda a: {m: field(c) for m, c in a.items()})
         return module_of(problem, WeylAlgebra(field, self.ring.variable_names()))
 
-    def taylor_coefficients(self, monomials: Sequence[Exponents], count: int) -> list[list[Any]]:
+    def taylor_coefficients(self, monomials: Sequence[Exponents], count: int) -> list[list[Number]]:
         """The first coefficients of the monomials' integrals: values at 0 of ``m G(u)^n/n!``."""
         k = self.k
         # The linear form "value at 0", carried through G(u) once for each order.
@@ -102,10 +102,10 @@ class ScalarProduct:
             rows.append([power.get(m, 0) for m in monomials])
         return rows
 
-    def _transposed(self, m: Exponents) -> dict[Exponents, Any]:
+    def _transposed(self, m: Exponents) -> dict[Exponents, Scalar]:
         """For each monomial ``s``, the coefficient of ``x^m`` in ``s G(u)``."""
         k = self.k
-        column: dict[Exponents, Any] = {}
+        column: dict[Exponents, Scalar] = {}
         for e, c in self._action.items():
             source = tuple(m[i] + e[k + i] - e[i] for i in range(k))
             if min(source) >= 0:
@@ -114,7 +114,7 @@ class ScalarProduct:
         return column
 
 
-def scalar_product_ode(f: Any, g: Any, **options: Any) -> Any:
+def scalar_product_ode(f: Polynomial, g: Polynomial, **options: Any) -> ODE | OreOperator:
     r"""
     The ODE in `t` of the scalar product `\langle e^f, e^{tg} \rangle` of symmetric functions.
 

@@ -11,13 +11,13 @@ import random
 from dataclasses import replace
 from itertools import count
 from math import prod
-from typing import Any
 
-from sage.all import Zmod
+from sage.all import QQ, Zmod
 
+from ..aliases import Polynomial
 from ..kernels import check, deadline
-from ..runtime import warn
-from ..weyl import Monomial, Terms, WeylAlgebra, accumulate
+from ..runtime import require_main_thread, warn
+from ..weyl import Monomial, Terms, WeylAlgebra, accumulate, left_multiple
 from .basis import reduced_basis
 from .localisation import saturation
 from .places import Places, can_specialise
@@ -32,7 +32,9 @@ from .staircase import dimension
 _PATIENCE = 10.0
 
 
-def weyl_closure(W: Any, rank: int, generators: list[Terms], partial: bool | None) -> list[Terms]:
+def weyl_closure(
+    W: WeylAlgebra, rank: int, generators: list[Terms], partial: bool | None
+) -> list[Terms]:
     """A basis of the closure, or of a holonomic submodule on the way to it; see the method."""
     if W.base_ring().characteristic():
         raise ValueError("the Weyl closure needs a base field of characteristic zero")
@@ -78,7 +80,7 @@ def closure_premises(
 class _Climb:
     """A submodule that grows within its closure."""
 
-    def __init__(self, W: Any, space: TermSpace, generators: list[Terms]) -> None:
+    def __init__(self, W: WeylAlgebra, space: TermSpace, generators: list[Terms]) -> None:
         self._space, self._coefficients = space, Coefficients(W)
         self._generators = self.basis = generators
         self.factors = self._singular_factors()
@@ -86,7 +88,7 @@ class _Climb:
     def leads(self) -> list[Monomial]:
         return list(map(self._space.lead, self.basis))
 
-    def _singular_factors(self) -> list[Any]:
+    def _singular_factors(self) -> list[Polynomial]:
         """Polynomials whose inversion leaves a module of finite type over the functions."""
         space, n = derivations_first(self._space), self._space.n
         simplest: dict[Monomial, Terms] = {}
@@ -95,20 +97,29 @@ class _Climb:
             corner = (k, (0,) * n + e[n:])
             if not any(divides(lower, corner) for lower in simplest):
                 simplest[corner] = g
-        factors = []
+        factors, ring = [], self._coefficients.ring
+        if ring.base_ring() is not QQ:
+            require_main_thread("algebraic numbers")
         for corner, g in simplest.items():
             check()
-            for factor, _ in self._coefficients.gathered(g)[corner].numerator().factor():
-                monic = factor / factor.lc()
+            try:
+                factorisation = self._coefficients.gathered(g)[corner].numerator().factor()
+            except NotImplementedError:
+                raise NotImplementedError(
+                    f"the closure needs to factor polynomials over {ring.base_ring()}, which Sage "
+                    "cannot do; use a number field"
+                ) from None
+            for factor, _ in factorisation:
+                monic = ring(factor / factor.lc())
                 if any(monic.degrees()[:n]) and monic not in factors:
                     factors.append(monic)
         return sorted(factors, key=lambda factor: (factor.degree(), len(factor.monomials())))
 
-    def _operator(self, polynomial: Any) -> Terms:
+    def _operator(self, polynomial: Polynomial) -> Terms:
         one = (0, (0,) * (2 * self._space.n))
         return self._coefficients.cleared({one: self._coefficients.fractions(polynomial)})
 
-    def step(self, factors: list[Any], depth: int) -> None:
+    def step(self, factors: list[Polynomial], depth: int) -> None:
         """Add the P such that P f^depth follows from the plain equations for u / f^depth.
 
         Here f is the product of the factors and u a solution. As the depth grows, this reaches the
@@ -122,11 +133,11 @@ class _Climb:
             product: Terms = {}
             for k in range(r):
                 entry = {m: c for m, c in g.items() if m[0] == k}
-                accumulate(product, space.multiply(entry, displaced(power, r + k)).items())
+                accumulate(product, left_multiple(entry, displaced(power, r + k)).items())
             rows.append(self._without(factors, product))
         self.basis = first_components(space, rows + self.basis, 2 * r)
 
-    def _without(self, factors: list[Any], terms: Terms) -> Terms:
+    def _without(self, factors: list[Polynomial], terms: Terms) -> Terms:
         """The vector, divided on the left by the factors as often as possible."""
         gathered = self._coefficients.gathered(terms)
         for factor in factors:
@@ -143,7 +154,7 @@ class _Climb:
                 self.step([factor], depth)
                 depth += 1
 
-    def _goal(self, factor: Any) -> tuple[list[Monomial], int]:
+    def _goal(self, factor: Polynomial) -> tuple[list[Monomial], int]:
         """The leading monomials of the saturation by the factor, and the depth to start from."""
         # The generators have lower orders, but are only known to be holonomic off all the factors.
         relations = self._generators if len(self.factors) == 1 else self.basis

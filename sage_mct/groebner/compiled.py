@@ -8,8 +8,9 @@ from typing import Any
 
 from sage.rings.finite_rings.integer_mod_ring import IntegerModRing_generic
 
+from ..aliases import Field, Scalar
 from ..kernels import check
-from ..kernels import groebner as kernel  # keep
+from ..kernels import groebner as kernel
 from ..weyl import Terms
 from .race import race
 from .space import TermSpace
@@ -17,7 +18,7 @@ from .space import TermSpace
 PRIME_BOUND = 2**62
 
 
-def is_word_field(field: Any) -> bool:
+def is_word_field(field: Field) -> bool:
     """Whether this is GF(p) or Zmod(p), for a prime that the kernel takes."""
     return isinstance(field, IntegerModRing_generic) and field.characteristic() < PRIME_BOUND
 
@@ -51,7 +52,7 @@ class Planner:
         return self._run(kernel.TracedBasis, prime, generators)
 
 
-def _converted(convert: Callable[[Any], Any], elements: list[Terms]) -> list[Terms]:
+def _converted(convert: Callable[[Scalar], Scalar], elements: list[Terms]) -> list[Terms]:
     result = []
     for g in elements:
         check()

@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from heapq import heapify, heappop, heappush
-from typing import Any
 
-from ..weyl import Monomial, Terms, algebra_of
+from ..weyl import Monomial, Terms, WeylElement, WeylInput, WeylRow, algebra_of
 from .space import Divisor, TermSpace, cofactor, divides
 
 Chooser = Callable[[Monomial], "Divisor | None"]
@@ -60,7 +59,9 @@ def _mirror(terms: Terms) -> Terms:
     return {(k, e[len(e) // 2 :] + e[: len(e) // 2]): c for (k, e), c in terms.items()}
 
 
-def _divide(a: Any, divisors: Iterable[Any], right: bool) -> tuple[list[Any], Any]:
+def _divide(
+    a: WeylRow, divisors: Iterable[WeylInput], right: bool
+) -> tuple[list[WeylElement], WeylRow]:
     if not hasattr(a, "_terms_"):
         raise TypeError(f"{a!r} is not in a Weyl algebra or in a free module over one")
     parent = a.parent()
@@ -81,7 +82,7 @@ def _divide(a: Any, divisors: Iterable[Any], right: bool) -> tuple[list[Any], An
     )
 
 
-def left_division(a: Any, divisors: Iterable[Any]) -> tuple[list[Any], Any]:
+def left_division(a: WeylRow, divisors: Iterable[WeylInput]) -> tuple[list[WeylElement], WeylRow]:
     r"""
     Return ``(q, r)`` with `a = \sum_i q_i g_i + r`, where the `g_i` are the divisors.
 
@@ -99,7 +100,7 @@ def left_division(a: Any, divisors: Iterable[Any]) -> tuple[list[Any], Any]:
     return _divide(a, divisors, right=False)
 
 
-def right_division(a: Any, divisors: Iterable[Any]) -> tuple[list[Any], Any]:
+def right_division(a: WeylRow, divisors: Iterable[WeylInput]) -> tuple[list[WeylElement], WeylRow]:
     r"""
     Return ``(q, r)`` with `a = \sum_i g_i q_i + r`, the mirror image of :func:`left_division`.
 
@@ -114,7 +115,7 @@ def right_division(a: Any, divisors: Iterable[Any]) -> tuple[list[Any], Any]:
     return _divide(a, divisors, right=True)
 
 
-def left_remainder(a: Any, basis: Iterable[Any]) -> Any:
+def left_remainder(a: WeylRow, basis: Iterable[WeylInput]) -> WeylRow:
     r"""
     LRem(a, G): the normal form of ``a`` modulo the left module with Gröbner basis ``basis``.
 
@@ -129,7 +130,7 @@ def left_remainder(a: Any, basis: Iterable[Any]) -> Any:
     return left_division(a, basis)[1]
 
 
-def right_remainder(a: Any, basis: Iterable[Any]) -> Any:
+def right_remainder(a: WeylRow, basis: Iterable[WeylInput]) -> WeylRow:
     r"""
     RRem(a, G): the normal form of ``a`` modulo the right module with Gröbner basis ``basis``.
 

@@ -7,11 +7,11 @@ v^j stands for 1/f^j. A b-function tells how many powers of v the integral needs
 from __future__ import annotations
 
 from math import perm
-from typing import Any
+from typing import Callable
 
-from ..aliases import Exponents
+from ..aliases import Exponents, Scalar
 from ..runtime import limits
-from ..weyl import Terms, accumulate
+from ..weyl import Monomial, Terms, accumulate, left_multiple
 from .basis import normal_form, reduced_basis
 from .projection import first_components
 from .roots import integer_roots
@@ -65,13 +65,13 @@ class _Wide:
 
     def times_delta(self, generators: list[Terms], f: Terms) -> list[Terms]:
         """The relations of M times delta(v - 1/f): there d_i acts as d_i - (df/dx_i) d_v v^2."""
-        n, multiply = self.n, self.space.multiply
+        n = self.n
         f = self._widened(f)
-        flow = multiply(self._monomial({self.dv: 1}), self._monomial({self.v: 2}))
+        flow = left_multiple(self._monomial({self.dv: 1}), self._monomial({self.v: 2}))
         derivations = []
         for i in range(n):
             slope = {m: -c for m, c in self.space.derive(i, f).items() if not m[1][n + 2 + i]}
-            derivations.append({**self._monomial({n + 2 + i: 1}), **multiply(slope, flow)})
+            derivations.append({**self._monomial({n + 2 + i: 1}), **left_multiple(slope, flow)})
         powers = {(0,) * n: self._monomial({})}
 
         def power(orders: Exponents) -> Terms:
@@ -80,15 +80,15 @@ class _Wide:
                 before = powers[tuple(reached)]
                 reached[i] += 1
                 if tuple(reached) not in powers:
-                    powers[tuple(reached)] = multiply(derivations[i], before)
+                    powers[tuple(reached)] = left_multiple(derivations[i], before)
             return powers[orders]
 
-        pole = {**multiply(f, self._monomial({self.v: 1})), **_negated(self._monomial({}))}
+        pole = {**left_multiple(f, self._monomial({self.v: 1})), **_negated(self._monomial({}))}
         relations = [{(k, e): c for (_, e), c in pole.items()} for k in range(self.space.rank)]
         for g in generators:
             relations.append({})
             for (k, e), c in g.items():
-                image = multiply(self._widened({(0, e): c}), power(e[n:]))
+                image = left_multiple(self._widened({(0, e): c}), power(e[n:]))
                 accumulate(relations[-1], (((k, m), b) for (_, m), b in image.items()))
         return relations
 
@@ -96,7 +96,7 @@ class _Wide:
         """Generators whose initial forms generate those of the whole submodule."""
         space, h = self.space, self.h
 
-        def with_h(terms: Terms, power: Any) -> Terms:
+        def with_h(terms: Terms, power: Callable[[Exponents], int]) -> Terms:
             return {(k, (*e[:h], power(e), *e[h + 1 :])): c for (k, e), c in terms.items()}
 
         def homogenised(terms: Terms) -> Terms:
@@ -108,14 +108,14 @@ class _Wide:
         basis = reduced_basis(h_first, list(map(homogenised, generators)))
         return [with_h(g, lambda _: 0) for g in basis]
 
-    def b_function(self, initial: list[Terms], component: int) -> list[Any]:
+    def b_function(self, initial: list[Terms], component: int) -> list[Scalar]:
         """The minimal polynomial of -d_v v on a generator of the graded module, constant first.
 
         As v^j (-d_v v) integrates like j v^j, only its integer roots j count in the integral.
         """
         space, zero = self.space, self.space.field(0)
-        theta = _negated(space.multiply(self._monomial({self.dv: 1}), self._monomial({self.v: 1})))
-        echelon: list[tuple[Any, Terms, list[Any]]] = []
+        theta = _negated(left_multiple(self._monomial({self.dv: 1}), self._monomial({self.v: 1})))
+        echelon: list[tuple[Monomial, Terms, list[Scalar]]] = []
         row, polynomial = self._monomial({}, component), [space.field(1)]
         while True:
             row = normal_form(space, row, initial)
@@ -126,7 +126,7 @@ class _Wide:
             if not row:
                 return polynomial
             echelon.append((next(iter(row)), row, polynomial))
-            row, polynomial = space.multiply(theta, row), [zero, *polynomial]
+            row, polynomial = left_multiple(theta, row), [zero, *polynomial]
 
     def integrated(self, j: int, terms: Terms) -> Terms:
         """v^j times the terms, modulo d_v on the left, with v^l e_k as component l*rank + k."""

@@ -6,15 +6,17 @@ import logging
 import random
 from collections.abc import Sequence
 from itertools import islice
-from typing import Any
 
+import numpy as np
 from sage.all import QQ, ZZ, PolynomialRing, lcm
 
-from ..kernels import check
+from ..aliases import Field, Number, Polynomial
+from ..kernels import Integers, check, engine
+from ..kernels import groebner as kernel
+from ..lifting import Interpolator, RationalVector, Residues, Unlucky, monomial_values
 from ..operators import ground, indeterminates
 from ..weyl import Monomial, Terms
 from .compiled import Planner
-from .lifting import Lift
 from .places import Places, can_specialise, specialise
 from .space import TermSpace
 
@@ -23,7 +25,7 @@ _log = logging.getLogger(__name__)
 _ATTEMPTS = 8
 
 
-def can_lift(field: Any, generators: Sequence[Terms] = ()) -> bool:
+def can_lift(field: Field, generators: Sequence[Terms] = ()) -> bool:
     return len(indeterminates(field)) <= 1 and can_specialise(field, generators)
 
 
@@ -45,7 +47,10 @@ def multimodular_basis(
     One full computation leaves a trace, which gives the images at other places. Whatever is lifted
     from these must equal the result of a full computation at a fresh place.
     """
+    coefficients: _Rationals | _Functions
     coefficients = _Rationals() if space.field is QQ else _Functions(space.field, rng)
+    if not generators:
+        return []
     generators = [coefficients.cleared(g) for g in generators]
     places, planner = Places(space.field, generators, rng), Planner(space, algorithm)
     for prime, _, images in islice(places, _ATTEMPTS):
@@ -60,23 +65,34 @@ def multimodular_basis(
 
 
 def _lift(
-    traced: Any, coefficients: Any, generators: list[Terms], places: Places
+    traced: kernel.TracedBasis,
+    coefficients: _Rationals | _Functions,
+    generators: list[Terms],
+    places: Places,
 ) -> list[list[int]] | None:
     """For each element of the basis, a vector of integers. ``None`` if the trace is unlucky."""
-    given = [coefficients.integers(c) for g in generators for c in g.values()]
+    given = coefficients.packed([c for g in generators for c in g.values()])
     if coefficients.characteristic:
         return coefficients.images(traced, places.prime(), given)
-    lifts = [Lift() for _ in traced.basis]
+    vectors = [RationalVector(0) for _ in traced.basis]
+    found: dict[int, list[int]] = {}
     credit = 2
-    while any(lift.integers is None for lift in lifts):
+    while len(found) < len(vectors):
         prime = places.prime()
         images = coefficients.images(traced, prime, given)
         credit += -1 if images is None else 1
         if not credit:
             return None
-        for lift, image in zip(lifts, images or ()):
-            lift.add(prime, image)
-    return [lift.integers or [] for lift in lifts]
+        for i, image in enumerate(images or ()):
+            # At an unlucky prime the polynomials gain a common factor, and the image is shorter.
+            if i in found or len(image) < len(vectors[i].residues):
+                continue
+            if len(image) > len(vectors[i].residues):
+                vectors[i] = RationalVector(len(image))
+            vectors[i].add(prime, image)
+            if integers := vectors[i].integers():
+                found[i] = integers
+    return [found[i] for i in range(len(vectors))]
 
 
 def _confirmed(basis: list[Terms], planner: Planner, places: Places) -> bool:
@@ -99,15 +115,15 @@ class _Rationals:
         scale = lcm([c.denominator() for c in terms.values()])
         return {m: c * scale for m, c in terms.items()}
 
-    def integers(self, c: Any) -> Any:
-        return int(c)
+    def packed(self, values: list[Number]) -> Integers:
+        return Integers.pack(list(map(int, values)), 1, len(values))
 
-    def images(self, traced: Any, prime: int, given: list[Any]) -> list[list[int]] | None:
-        values = traced.replay(prime, [c % prime for c in given])
-        if values is None:
-            return None
+    def images(
+        self, traced: kernel.TracedBasis, prime: int, given: Integers
+    ) -> list[list[int]] | None:
+        (values,) = traced.replay(prime, given % prime).tolist()
         stream = iter(values)
-        return [list(islice(stream, len(g))) for g in traced.basis]
+        return [list(islice(stream, len(g))) for g in traced.basis] if values[-1] else None
 
     def element(self, support: Terms, vector: list[int]) -> Terms:
         check()
@@ -118,9 +134,10 @@ class _Rationals:
 class _Functions:
     """Coefficients in Q(t) or GF(p)(t). An element is its numerators, put end to end."""
 
-    def __init__(self, field: Any, rng: random.Random) -> None:
+    def __init__(self, field: Field, rng: random.Random) -> None:
         self.characteristic = int(field.characteristic())
         self._field, self._rng = field, rng
+        self._needs: dict[int, int] = {}
         (name,) = indeterminates(field)
         self._over_field = PolynomialRing(ground(field).fraction_field(), name)
         self._integral = self._over_field if self.characteristic else PolynomialRing(ZZ, name)
@@ -134,12 +151,28 @@ class _Functions:
         scale = lcm([f.denominator() for f in whole.values()])
         return {m: self._integral(f * scale) for m, f in whole.items()}
 
-    def integers(self, c: Any) -> Any:
-        return list(map(int, c.list()))
+    def packed(self, polynomials: list[Polynomial]) -> Integers:
+        """The coefficients, by degree and then by polynomial."""
+        length = max((f.degree() for f in polynomials), default=0) + 1
+        rows = zip(*(f.padded_list(length) for f in polynomials))
+        return Integers.pack([int(c) for row in rows for c in row], length, len(polynomials))
 
-    def images(self, traced: Any, prime: int, given: list[Any]) -> list[list[int]] | None:
-        polynomials = [[c % prime for c in f] for f in given]
-        return traced.interpolate(prime, polynomials, self._rng.getrandbits(64))
+    def images(
+        self, traced: kernel.TracedBasis, prime: int, given: Integers
+    ) -> list[list[int]] | None:
+        table = given % prime
+        powers = [(e,) for e in range(len(table))]
+
+        def box(points: Sequence[Residues]) -> np.ndarray:
+            inputs = engine.multiply(prime, monomial_values(points, powers, prime), table)
+            return traced.replay(prime, inputs)
+
+        interpolator = Interpolator(box, 1, prime, self._rng, batch=1)
+        try:
+            blocks = interpolator.blocks(list(map(len, traced.basis)), self._needs)
+        except Unlucky:
+            return None
+        return [block[:-1].ravel().tolist() for block in blocks]
 
     def element(self, support: Terms, vector: list[int]) -> Terms:
         length, ring = len(vector) // len(support), self._field.ring()

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
 
 from sage.all import QQ, ZZ
 
+from ..aliases import Field, Scalar
 from ..kernels import check, is_prime
 from ..operators import ground, indeterminates, is_polynomial_ring, is_transcendental, terms_of
 from ..weyl import Terms
@@ -19,7 +19,7 @@ _LARGE = 2**14
 _ROOM = 2**8
 
 
-def can_specialise(field: Any, elements: Sequence[Terms] = ()) -> bool:
+def can_specialise(field: Field, elements: Sequence[Terms] = ()) -> bool:
     """Whether the field is made of rational functions over QQ, or over a large enough GF(p)."""
     numbers = ground(field)
     if not is_word_field(numbers):
@@ -28,7 +28,7 @@ def can_specialise(field: Any, elements: Sequence[Terms] = ()) -> bool:
     return numbers.characteristic() > max(_LARGE, _ROOM * degree)
 
 
-def _degree(c: Any) -> int:
+def _degree(c: Scalar) -> int:
     if is_polynomial_ring(c.parent()):
         return max(c.degree(), 0) + max(map(_degree, c.coefficients()), default=0)
     if is_transcendental(c.parent()):
@@ -36,7 +36,7 @@ def _degree(c: Any) -> int:
     return 0
 
 
-def _value(c: Any, prime: int, point: Mapping[str, int]) -> int:
+def _value(c: Scalar, prime: int, point: Mapping[str, int]) -> int:
     ring = c.parent()
     if ring is not QQ and is_polynomial_ring(ring):
         base, values = ring.base_ring(), [point[name] for name in ring.variable_names()]
@@ -72,7 +72,7 @@ def specialise(elements: list[Terms], prime: int, point: Mapping[str, int]) -> l
 class Places:
     """An endless stream of random places, each with the images of some elements."""
 
-    def __init__(self, field: Any, elements: list[Terms], rng: random.Random) -> None:
+    def __init__(self, field: Field, elements: list[Terms], rng: random.Random) -> None:
         self._elements, self._rng = elements, rng
         self._characteristic = int(field.characteristic())
         self._names = list(indeterminates(field))

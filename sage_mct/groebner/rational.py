@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from functools import cache
-from typing import Any
 
 from sage.all import PolynomialRing, lcm
 
-from ..aliases import Exponents, OreOperator
+from ..aliases import Exponents, OreOperator, Polynomial, RationalFunction, Scalar
 from ..formats import parse
 from ..operators import (
+    Domain,
     ground,
     indeterminates,
     is_ore_operator,
@@ -18,9 +18,9 @@ from ..operators import (
     terms_of,
     twist_of,
 )
-from ..runtime import limits
-from ..weyl import Terms, WeylAlgebra, accumulate
-from .space import TermSpace
+from ..runtime import limits, pari_explained
+from ..weyl import Terms, WeylAlgebra, WeylElement, WeylInput, accumulate, add_multiple
+from .space import Multiples, TermSpace
 
 
 class Coefficients:
@@ -29,14 +29,14 @@ class Coefficients:
     Sage has quick and sound gcds in such a ring, which it lacks in towers like Q(t)[x, y].
     """
 
-    def __init__(self, W: Any) -> None:
+    def __init__(self, W: WeylAlgebra) -> None:
         self._field, self.n = W.base_ring(), W.ngens() // 2
         self._constants = indeterminates(self._field)
         names = [*W.variable_names()[: self.n], *self._constants]
         self.ring = PolynomialRing(ground(self._field).fraction_field(), names, len(names))
         self.fractions = self.ring.fraction_field()
 
-    def fraction(self, f: Any) -> Any:
+    def fraction(self, f: Polynomial) -> RationalFunction:
         """An element of any tower of polynomials and fractions, its variables read by name."""
         return self.fractions(substitute(f, self.ring.gens_dict(), self.ring))
 
@@ -50,13 +50,18 @@ class Coefficients:
         )
         return {m: self.fractions(f) for m, f in accumulate({}, parts).items()}
 
+    def _numerators(self, values: list[RationalFunction]) -> list[Polynomial]:
+        if not hasattr(self.ring.one(), "lcm"):  # As over QQbar, which Singular lacks.
+            return Domain.of([self.ring], self.ring.variable_names()).clear(values)[0]
+        common = self.ring(lcm([f.denominator() for f in values]))
+        return [f.numerator() * (common // f.denominator()) for f in values]
+
     def cleared(self, gathered: Terms) -> Terms:
         """The vector, times the common denominator of its coefficients, over the Weyl algebra."""
         n = self.n
         result: Terms = {}
-        common = self.ring(lcm([f.denominator() for f in gathered.values()]))
-        for (k, orders), f in gathered.items():
-            for e, number in terms_of(f.numerator() * (common // f.denominator())).items():
+        for (k, orders), f in zip(gathered, self._numerators(list(gathered.values()))):
+            for e, number in terms_of(f).items():
                 c = self._field(number)
                 for constant, power in zip(self._constants.values(), e[n:]):
                     c *= constant**power
@@ -70,7 +75,7 @@ class _RationalOperator:
     def __init__(self, space: TermSpace, terms: Terms) -> None:
         self.space, self.terms = space, terms
 
-    def scalar(self, c: Any) -> _RationalOperator:
+    def scalar(self, c: Scalar) -> _RationalOperator:
         one = (0, (0,) * (2 * self.space.n))
         return _RationalOperator(self.space, {one: self.space.field(c)} if c else {})
 
@@ -84,7 +89,11 @@ class _RationalOperator:
         return self + -other
 
     def __mul__(self, other: _RationalOperator) -> _RationalOperator:
-        return _RationalOperator(self.space, self.space.multiply(self.terms, other.terms))
+        multiples = Multiples(self.space, other.terms)
+        total: Terms = {}
+        for (_, shift), c in self.terms.items():
+            add_multiple(total, c, multiples.times(shift))
+        return _RationalOperator(self.space, total)
 
     def __truediv__(self, other: _RationalOperator) -> _RationalOperator:
         if not other.terms:
@@ -94,7 +103,7 @@ class _RationalOperator:
         (c,) = other.terms.values()
         return self * self.scalar(1 / c)
 
-    def __pow__(self, exponent: Any) -> _RationalOperator:
+    def __pow__(self, exponent: int) -> _RationalOperator:
         if isinstance(exponent, _RationalOperator):
             raise ValueError("an exponent must be an integer")
         limits.require("exponent", abs(exponent), "the exponent")
@@ -104,7 +113,7 @@ class _RationalOperator:
         return result
 
 
-def _from_text(W: Any, coefficients: Coefficients, text: str) -> Terms:
+def _from_text(W: WeylAlgebra, coefficients: Coefficients, text: str) -> Terms:
     n, field = coefficients.n, coefficients.fractions
     zero = _RationalOperator(TermSpace(field, n, 1, (), twist=field.gens()[:n]), {})
     names = {name: zero.scalar(c) for name, c in named_generators(field).items()}
@@ -135,7 +144,8 @@ def _from_ore_operator(W: WeylAlgebra, coefficients: Coefficients, operator: Ore
     return {(0, exponents(orders)): coefficients.fraction(c) for orders, c in terms if c}
 
 
-def cleared_vector(W: Any, entries: list[Any]) -> list[Any]:
+@pari_explained()
+def cleared_vector(W: WeylAlgebra, entries: list[WeylInput]) -> list[WeylElement]:
     """The entries as elements of ``W``, after a product on the left with their common denominator.
 
     They may be operators of ore_algebra, or text that divides by polynomials in the variables.

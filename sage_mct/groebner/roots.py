@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import random
-from typing import Any
 
 from sage.all import ZZ, PolynomialRing
 
+from ..aliases import Scalar
 from ..kernels import check
+from ..runtime import require_main_thread
 
 #: Modulo a prime of 62 bits, a root below this bound is an integer, not a chance residue.
 _INTEGER_BOUND = 2**31
@@ -15,11 +16,12 @@ _INTEGER_BOUND = 2**31
 DensePolynomial = list[int]
 
 
-def integer_roots(coefficients: list[Any]) -> list[int]:
+def integer_roots(coefficients: list[Scalar]) -> list[int]:
     """The roots 0, 1, 2, ... of a monic polynomial, in characteristic 0 or modulo a large prime."""
     field = coefficients[0].parent()
     p = int(field.characteristic())
     if not p:
+        require_main_thread("the roots of a b-function")
         roots = PolynomialRing(field, "s_")(coefficients).roots(multiplicities=False)
         return [int(ZZ(root)) for root in roots if root in ZZ and ZZ(root) >= 0]
     f = list(map(int, coefficients))

@@ -6,11 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import add, le, mul, sub
-from typing import Any
 
-from ..aliases import Exponents
+from ..aliases import Exponents, Field, Scalar
 from ..kernels import check
-from ..weyl import Monomial, Terms, accumulate, algebra_of, rank_of
+from ..weyl import Ambient, Monomial, Terms, accumulate, algebra_of, monomial_multiple, rank_of
 
 #: One comparison of an order: the weights of the generators, then those of the components.
 Row = tuple[tuple[int, ...], tuple[int, ...]]
@@ -42,16 +41,16 @@ class TermSpace:
     The first derivations also act on the coefficients, as d/dt for each t in ``twist``.
     """
 
-    field: Any
+    field: Field
     n: int
     rank: int
     rows: tuple[Row, ...]
-    twist: tuple[Any, ...] = ()
+    twist: tuple[Scalar, ...] = ()
     #: What the user calls the order, for messages.
     name: str = ""
 
     @classmethod
-    def of(cls, parent: Any) -> TermSpace:
+    def of(cls, parent: Ambient) -> TermSpace:
         """The space of a Weyl algebra or of a free module over one."""
         algebra, rank = algebra_of(parent), rank_of(parent)
         n = int(algebra.ngens()) // 2
@@ -65,7 +64,7 @@ class TermSpace:
         return cls(algebra.base_ring(), n, rank, terms + position, (), name)
 
     @classmethod
-    def graded(cls, field: Any, n: int, rank: int, first: Sequence[Row] = ()) -> TermSpace:
+    def graded(cls, field: Field, n: int, rank: int, first: Sequence[Row] = ()) -> TermSpace:
         """The space ordered by ``first``, then by degrevlex, term over position."""
         degree = ((1,) * (2 * n), (0,) * rank)
         position = ((0,) * (2 * n), tuple(range(rank)))
@@ -91,28 +90,10 @@ class TermSpace:
 
     def derive(self, i: int, terms: Terms) -> Terms:
         """The product of the i-th derivation and ``terms``."""
-        check()
-        d = self.n + i
-        result = {(k, (*e[:d], e[d] + 1, *e[d + 1 :])): c for (k, e), c in terms.items()}
-        accumulate(
-            result,
-            (
-                ((k, (*e[:i], e[i] - 1, *e[i + 1 :])), c * e[i])
-                for (k, e), c in terms.items()
-                if e[i]
-            ),
-        )
+        result = monomial_multiple(tuple(int(j == self.n + i) for j in range(2 * self.n)), terms)
         if i < len(self.twist):
             accumulate(result, ((m, c.derivative(self.twist[i])) for m, c in terms.items()))
         return result
-
-    def multiply(self, left: Terms, right: Terms) -> Terms:
-        """The product of an operator and a vector."""
-        multiples = Multiples(self, right)
-        total: Terms = {}
-        for (_, shift), c in left.items():
-            accumulate(total, ((m, c * b) for m, b in multiples.times(shift).items()))
-        return total
 
 
 def reverse_rows(n: int, rank: int, indices: Sequence[int]) -> list[Row]:
@@ -150,7 +131,7 @@ class Divisor(Multiples):
 
     def __init__(self, space: TermSpace, terms: Terms) -> None:
         self.lead = space.lead(terms)
-        self.scale = 1 / terms[self.lead]
+        self.scale = ~terms[self.lead]
         monic = terms if self.scale == 1 else {m: self.scale * c for m, c in terms.items()}
         super().__init__(space, monic)
 

@@ -11,10 +11,12 @@ from sage.structure.parent import Parent
 from ..aliases import Variable
 from ..runtime import running, watched
 from ..weyl import (
+    Ambient,
     FreeWeylModule,
     Monomial,
     Terms,
     WeylAlgebra,
+    WeylElement,
     WeylInput,
     WeylRow,
     algebra_of,
@@ -55,7 +57,7 @@ class Submodule(SageObject):
 
     _kind = "Submodule"
 
-    def __init__(self, ambient: Any, generators: Any) -> None:
+    def __init__(self, ambient: Ambient, generators: Any) -> None:
         self._ambient = ambient
         self._gens = tuple(
             resting_on(self._generator(g), premises_of([g])) for g in self._listed(generators)
@@ -70,7 +72,7 @@ class Submodule(SageObject):
             raise TypeError(f"{self._ambient!r} is not a free module over a Weyl algebra")
         return as_list(generators)
 
-    def _generator(self, given: Any) -> Any:
+    def _generator(self, given: WeylInput) -> WeylRow:
         if isinstance(given, (list, tuple)) and len(given) == self._ambient.rank():
             given = cleared_vector(algebra_of(self._ambient), list(given))
         return self._ambient(given)
@@ -111,7 +113,7 @@ class Submodule(SageObject):
         generators = r",\ ".join(str(latex(g)) for g in self._gens) or "0"
         return rf"{latex(algebra_of(self._ambient))} \cdot \left({generators}\right)"
 
-    def ambient(self) -> Any:
+    def ambient(self) -> Ambient:
         r"""
         Return the algebra, or the free module, that contains this.
 
@@ -123,7 +125,7 @@ class Submodule(SageObject):
         """
         return self._ambient
 
-    def gens(self) -> tuple[Any, ...]:
+    def gens(self) -> tuple[WeylRow, ...]:
         r"""
         Return the generators as they were given, but for their denominators.
 
@@ -142,7 +144,7 @@ class Submodule(SageObject):
         proof: bool = False,
         progress: bool | None = None,
         timeout: float | None = None,
-    ) -> tuple[Any, ...]:
+    ) -> tuple[WeylRow, ...]:
         r"""
         Return the reduced monic left Gröbner basis, by increasing leading monomial.
 
@@ -173,12 +175,12 @@ class Submodule(SageObject):
 
     def twisted_groebner_basis(
         self,
-        t: Any,
+        t: Variable,
         algorithm: str | None = None,
         *,
         progress: bool | None = None,
         timeout: float | None = None,
-    ) -> tuple[Any, ...]:
+    ) -> tuple[WeylRow, ...]:
         r"""
         Return the reduced Gröbner basis in `W_{t,x}(t)^r`, where the variable ``t`` is inverted.
 
@@ -216,14 +218,14 @@ class Submodule(SageObject):
         with watched(timeout, progress):
             return self._ambient._from_terms_(normal_form(self._space, terms, self._basis()))
 
-    def __contains__(self, a: Any) -> bool:
+    def __contains__(self, a: object) -> bool:
         try:
             element = self._ambient(a)
         except TypeError:
             return False
         return not self.reduce(element)
 
-    def _require_beside(self, other: Any) -> None:
+    def _require_beside(self, other: object) -> None:
         if not isinstance(other, Submodule) or other._ambient is not self._ambient:
             raise TypeError(f"{other!r} is not a {self._kind.lower()} of {self._ambient}")
 
@@ -436,11 +438,11 @@ class LeftIdeal(Submodule):
             raise TypeError(f"{self._ambient!r} is not a Weyl algebra")
         return as_list(generators)
 
-    def _generator(self, given: Any) -> Any:
+    def _generator(self, given: WeylInput) -> WeylElement:
         return cleared_vector(self._ambient, [given])[0]
 
 
-def _require_known(algorithm: Any) -> None:
+def _require_known(algorithm: object) -> None:
     if algorithm not in (None, *GENERIC):
         raise ValueError(f"algorithm must be one of {(None, *GENERIC)}, not {algorithm!r}")
 
@@ -449,7 +451,7 @@ def _rebuild(version: int, *data: Any) -> Submodule:
     """Pickles name this function: it must keep its place, and read every version ever written."""
     if version > _VERSION:
         raise ValueError(f"this submodule was saved by a newer sage_mct (format {version})")
-    ambient, generators, stored = data if version == 2 else (*data, ())
-    premises = tuple(map(Premise.restored, stored))
+    ambient, generators = data[:2]
+    premises = tuple(map(Premise.restored, data[2])) if version == 2 else ()
     generators = [resting_on(g, premises) for g in generators]
     return (LeftIdeal if isinstance(ambient, WeylAlgebra) else Submodule)(ambient, generators)

@@ -7,14 +7,15 @@ from typing import Any
 
 from sage.all import PolynomialRing, lcm, prod
 
-from ..aliases import Exponents
+from ..aliases import Exponents, Number, Variable
 from ..operators import flattened, ground, indeterminates, moved, terms_of
 from ..weyl import (
+    Ambient,
     FreeWeylModule,
     Monomial,
     Terms,
-    WeylAlgebra,
     accumulate,
+    algebra_named,
     algebra_of,
     order_without,
 )
@@ -64,7 +65,7 @@ class Inversion:
     ``W`` is W_x(t), ``free`` is its module of rank s, and ``t`` is the generator of its field.
     """
 
-    def __init__(self, ambient: Any, t: Any) -> None:
+    def __init__(self, ambient: Ambient, t: Variable) -> None:
         is_module = isinstance(ambient, FreeWeylModule)
         H = algebra_of(ambient)
         names, n = H.variable_names(), H.ngens() // 2
@@ -73,7 +74,7 @@ class Inversion:
         self._constants, self._n, self._i = H.base_ring(), n, names.index(str(t))
         field = flattened(self._constants, str(t))
         order = order_without(H.term_order(), {self._i, n + self._i})
-        self.W = WeylAlgebra(field, order=order, names=self._others(names))
+        self.W = algebra_named(field, self._others(names), order)
         self.free = self.W.free_module(ambient.rank(), ambient._order_) if is_module else self.W**1
         self.t = indeterminates(field)[str(t)]
 
@@ -105,7 +106,7 @@ class Inversion:
         return result
 
 
-def _numerator_terms(g: Terms) -> Iterator[tuple[Monomial, Exponents, Any]]:
+def _numerator_terms(g: Terms) -> Iterator[tuple[Monomial, Exponents, Number]]:
     """Over a common denominator: each monomial, with each term of its numerator."""
     common = lcm([c.denominator() for c in g.values()])
     for m, c in g.items():
@@ -114,7 +115,7 @@ def _numerator_terms(g: Terms) -> Iterator[tuple[Monomial, Exponents, Any]]:
 
 
 def twisted_groebner_basis(
-    generators: list[Terms], ambient: Any, t: Any, algorithm: str | None = None
+    generators: list[Terms], ambient: Ambient, t: Variable, algorithm: str | None = None
 ) -> TwistedBasis:
     """The reduced basis of the submodule of W_{t,x}(t)^s with these generators.
 

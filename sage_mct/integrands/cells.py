@@ -8,17 +8,18 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 from itertools import combinations
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import ppl
 from sage.all import QQ, lcm
 
+from ..aliases import Polynomial
 from ..kernels import check
 from .shapes import ordered
 
 #: The sign of some irreducible polynomials, the walls of a region.
-Signs = dict[Any, int]
-Side = tuple[Any, int]
+Signs = dict[Polynomial, int]
+Side = tuple[Polynomial, int]
 T = TypeVar("T")
 
 

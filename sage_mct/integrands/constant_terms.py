@@ -9,9 +9,18 @@ from typing import Any
 
 from sage.all import SR, PolynomialRing, parent
 
+from ..aliases import (
+    Exponents,
+    Formula,
+    OreOperator,
+    Polynomial,
+    RationalFunction,
+    Variable,
+    Variables,
+)
 from ..dmodules import deliver, solve
 from ..modular import Problem
-from ..operators import FlatOperator, Result, make_operator
+from ..operators import ODE, FlatOperator, Result, make_operator
 from ..runtime import Options, running, warn
 from .integrals import simplest
 from .polytopes import dot, inequalities
@@ -21,7 +30,9 @@ from .summands import summands
 from .torus import Laurent, on_torus
 
 
-def constant_term_ode(P: Any, over: Any = None, t: Any = "t", **options: Any) -> Any:
+def constant_term_ode(
+    P: Formula, over: Variables | None = None, t: Variable = "t", **options: Any
+) -> ODE | OreOperator:
     r"""
     Return a differential equation of `\sum_n \operatorname{CT}(P^n)\, t^n`.
 
@@ -65,7 +76,9 @@ def constant_term_ode(P: Any, over: Any = None, t: Any = "t", **options: Any) ->
         return deliver(_constant_term(scope, {origin: scope.ring.one()}, F, 1, parsed), parsed)
 
 
-def diagonal_ode(F: Any, over: Any = None, t: Any = "t", **options: Any) -> Any:
+def diagonal_ode(
+    F: Formula, over: Variables | None = None, t: Variable = "t", **options: Any
+) -> ODE | OreOperator:
     r"""
     Return a differential equation of the diagonal `\sum_n c_{n,\dots,n} t^n` of `F = \sum c_m x^m`.
 
@@ -110,7 +123,7 @@ def diagonal_ode(F: Any, over: Any = None, t: Any = "t", **options: Any) -> Any:
         return deliver(_in_power(L, n), parsed)
 
 
-def _read(f: Any, over: Any, t: Any) -> tuple[Scope, Ratio]:
+def _read(f: Formula, over: Variables | None, t: Variable) -> tuple[Scope, Ratio]:
     f = as_formula(f)
     symbols = symbols_of(f)
     if over is not None:
@@ -136,7 +149,7 @@ def _read(f: Any, over: Any, t: Any) -> tuple[Scope, Ratio]:
     return scope, Ratio.of(value)
 
 
-def _laurent(scope: Scope, p: Any) -> dict[Any, Any]:
+def _laurent(scope: Scope, p: Polynomial) -> dict[Exponents, RationalFunction]:
     """The coefficients of a polynomial in the variables."""
     n, terms = len(scope.variables), {}  # type: ignore[var-annotated]
     for exponents, c in p.dict().items():
@@ -149,8 +162,8 @@ def _shifted(terms: Laurent, shift: tuple[int, ...]) -> Laurent:
     return {tuple(a - b for a, b in zip(m, shift)): c for m, c in terms.items()}
 
 
-def _graded(terms: Laurent, s: Any) -> Laurent:
-    result: dict[Any, Any] = {}
+def _graded(terms: Laurent, s: RationalFunction) -> Laurent:
+    result: dict[Exponents, RationalFunction] = {}
     for m, c in terms.items():
         key = tuple(a - m[-1] for a in m[:-1])
         result[key] = result.get(key, 0) + c * s ** sum(m)
@@ -181,7 +194,7 @@ def _constant_term(scope: Scope, A: Laurent, F: Laurent, q: int, options: Option
     return simplest(solve(problem, options))
 
 
-def _in_power(L: Any, n: int) -> Any:
+def _in_power(L: Result, n: int) -> Result:
     """The ODE in t = s^n of a function of t, from its ODE in s."""
     coefficients, order = L.list(), L.order()
     ring = coefficients[-1].parent()

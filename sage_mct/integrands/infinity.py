@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sage.all import QQ, QQbar, vector
+from sage.structure.element import Element
 
+from ..aliases import Number, Polynomial, RationalFunction
 from .polytopes import inequalities
 from .ring import Ratio, Scope
 from .summands import Summand
@@ -23,7 +25,7 @@ class _Term(NamedTuple):
 
     exponents: list[int]
     sign: int
-    coefficient: Any
+    coefficient: RationalFunction
 
 
 def vanishes_at_infinity(scope: Scope, summand: Summand) -> bool:
@@ -45,7 +47,7 @@ def vanishes_at_infinity(scope: Scope, summand: Summand) -> bool:
     return any(not _unbounded(scope, [*sides, Q], free) for Q in _real_parts(scope, summand))
 
 
-def _has_phase(scope: Scope, summand: Summand, x: Any) -> bool:
+def _has_phase(scope: Scope, summand: Summand, x: Polynomial) -> bool:
     """Whether some factor is exponential in ``x``, at a rate that the others cannot cancel."""
     factors = [(Ratio.of(summand.exponential), True)]
     factors += [(g.argument, g.name.startswith(_WAVES)) for g in summand.functions]
@@ -64,7 +66,7 @@ def _has_phase(scope: Scope, summand: Summand, x: Any) -> bool:
     return False
 
 
-def _real_parts(scope: Scope, summand: Summand) -> Iterator[Any]:
+def _real_parts(scope: Scope, summand: Summand) -> Iterator[RationalFunction]:
     """The real part of a polynomial exponent, at a few values of the parameters and constants."""
     numerator, denominator = Ratio.of(summand.exponential)
     if scope.has_variables(denominator) or not scope.has_variables(numerator):
@@ -77,12 +79,12 @@ def _real_parts(scope: Scope, summand: Summand) -> Iterator[Any]:
             yield scope.ring({m: _real_part(c) for m, c in Q.dict().items()})
 
 
-def _real_part(c: Any) -> Any:
+def _real_part(c: Number) -> Number:
     real = c if c in QQ else QQbar(c).real()
     return QQ(real) if real in QQ else c
 
 
-def _unbounded(scope: Scope, sides: Sequence[Any], free: list[int]) -> list[int]:
+def _unbounded(scope: Scope, sides: Sequence[Polynomial], free: list[int]) -> list[int]:
     """Those ``free`` variables that may be unbounded where all ``sides`` are bounded below."""
     sides = [*sides, *(p + q for p, q in combinations(sides, 2) if p.degree() + q.degree() > 2)]
     while free and (bounded := _bounded(scope, sides, free)):
@@ -90,7 +92,7 @@ def _unbounded(scope: Scope, sides: Sequence[Any], free: list[int]) -> list[int]
     return free
 
 
-def _bounded(scope: Scope, sides: Sequence[Any], free: list[int]) -> set[int]:
+def _bounded(scope: Scope, sides: Sequence[Polynomial], free: list[int]) -> set[int]:
     """Some ``free`` variables that are bounded, given that all the other variables are."""
     normals = []
     for p in sides:
@@ -100,7 +102,7 @@ def _bounded(scope: Scope, sides: Sequence[Any], free: list[int]) -> set[int]:
             if any(m[i] for i in free)
         ]
         if terms and all(sum(m) == 1 and sign and c in QQ for m, sign, c in terms):
-            normal: Any = sum(vector(QQ, m) * QQ(c) for m, _, c in terms)
+            normal: Element = sum(vector(QQ, m) * QQ(c) for m, _, c in terms)
             normals.append(tuple(map(int, normal * normal.denominator())))
         elif terms and (degrees := _ellipsoid(terms)):
             return {free[j] for j in degrees}

@@ -8,7 +8,7 @@ from typing import Any
 from sage.all import SR, ZZ
 from sage.structure.element import parent
 
-from ..aliases import Formula, OreOperator, Variables
+from ..aliases import Formula, OreOperator, Polynomial, Variables
 from ..dmodules import DModule, deliver, eliminate, solve, system
 from ..modular import Problem
 from ..operators import FlatOperator, Result, flat_operators, make_operator, make_result
@@ -131,7 +131,7 @@ def simplest(result: Result) -> Result:
     return make_result(operators, result.is_proved())
 
 
-def _build(f: Any, t: Any, over: Any) -> tuple[Scope, Integrand]:
+def _build(f: Formula, t: Variables, over: Variables) -> tuple[Scope, Integrand]:
     f = as_formula(f)
     parameters = read_names(t, "a parameter")
     # Sorted, so that the order of `over` cannot matter.
@@ -158,7 +158,7 @@ def _occurs(name: str, f: Formula, scope: Scope) -> bool:
     return any(p.degree(scope.ring.gens_dict()[name]) > 0 for p in Ratio.of(scope.rational(f)))
 
 
-def _involves(part: Summand, x: Any) -> bool:
+def _involves(part: Summand, x: Polynomial) -> bool:
     arguments = [g.argument for g in part.functions] + [g.argument for g in part.primitives()]
     values = [part.exponential, *part.element.values(), *part.powers, *part.walls]
     return any(p.degree(x) > 0 for r in (*arguments, *map(Ratio.of, values)) for p in r)

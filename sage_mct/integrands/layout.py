@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 from itertools import combinations, groupby
-from typing import Any
 
 from sage.all import QQ
 
+from ..aliases import Polynomial
 from .ring import Ratio, Scope
 from .shapes import ordered
 from .special import Function, symmetric_power
@@ -17,7 +17,7 @@ from .summands import Multiplier, Summand
 _MOST_ZEROS = 4
 
 
-def split_off(p: Any, f: Any) -> tuple[int, Any]:
+def split_off(p: Polynomial, f: Polynomial) -> tuple[int, Polynomial]:
     """The multiplicity of ``p`` in the non-zero polynomial ``f``, and what is left."""
     count = 0
     while p.divides(f):
@@ -38,7 +38,7 @@ class Layout:
         self.functions, self.element = _without_repeats(summand)
         self.scales = dict.fromkeys(scope.variables, scope.ring.one())
         poles, inverted = summand.poles(scope), summand.inverted()
-        groups: dict[tuple[Any, ...], list[Any]] = {}
+        groups: dict[tuple[object, ...], list[Polynomial]] = {}
         for p in dict.fromkeys([*poles, *summand.walls]):
             support = tuple(x for x in scope.variables if p.degree(x))
             fixed = len(support) == 1 and not any(p.degree(t) for t in scope.parameters)
@@ -50,15 +50,15 @@ class Layout:
             else:
                 one = Ratio.of(scope.ring.one())
                 self.functions.append(Function("heaviside", Ratio.of(p), (((1, 1), one),), one[0]))
-        self.inverses: list[list[Any]] = []
+        self.inverses: list[list[Polynomial]] = []
         for support, group in groups.items():
             self.inverses += [group] if len(group) > len(support) else [[p] for p in group]
-        self.products: list[Any] = [math.prod(group) for group in self.inverses]
+        self.products: list[Polynomial] = [math.prod(group) for group in self.inverses]
         monomials = {monomial for monomial, _ in self.element}
         divisors = {d for m in monomials for k in range(len(m) + 1) for d in combinations(m, k)}
         self.components = sorted(ordered(divisors), key=len)
 
-    def _absorb(self, p: Any, x: Any) -> bool:
+    def _absorb(self, p: Polynomial, x: Polynomial) -> bool:
         """Move the power of ``p`` from the element to the generator, if that is wise."""
         parts = map(Ratio.of, self.element.values())
         k = min(split_off(p, a)[0] - split_off(p, b)[0] for a, b in parts)

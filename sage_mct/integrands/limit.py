@@ -10,21 +10,22 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 from sage.all import QQ, PolynomialRing
+from sage.structure.element import Element
 
+from ..aliases import Field, Number, RationalFunction
 from ..kernels import check, engine
 from ..lifting import random_primes
 from ..operators import Domain, FlatSystem, Fractions, prime_field, terms_of
 
 #: The non-zero entries of a vector over K(t).
-SparseRow = dict[int, Any]
+SparseRow = dict[int, RationalFunction]
 #: A basis in reduced echelon form, by pivot.
 Span = dict[int, SparseRow]
 
 
-def _add(row: SparseRow, c: Any, other: SparseRow) -> None:
+def _add(row: SparseRow, c: RationalFunction, other: SparseRow) -> None:
     check()
     for j, a in other.items():
         row[j] = row[j] + c * a if j in row else c * a
@@ -69,8 +70,8 @@ class _Lattice:
         self.start, scales = self._row(start), self._row([scale])
         self.scale = scales[min(scales)][0]
 
-    def _row(self, entries: Sequence[Any]) -> dict[int, SparseRow]:
-        parts: dict[tuple[int, int], dict[int, Any]] = {}
+    def _row(self, entries: Sequence[RationalFunction]) -> dict[int, SparseRow]:
+        parts: dict[tuple[int, int], dict[int, Number]] = {}
         for j, f in enumerate(entries):
             for (k, e), c in terms_of(f).items():
                 parts.setdefault((k, j), {})[e] = c
@@ -111,7 +112,7 @@ class _Lattice:
 class _Expansions:
     """Expansions at a random value of t modulo a random prime, which show ranks cheaply."""
 
-    def __init__(self, ground: Any, precision: int, rng: random.Random) -> None:
+    def __init__(self, ground: Field, precision: int, rng: random.Random) -> None:
         for self.p in random_primes(rng):  # noqa: B020
             numbers = prime_field(self.p)
             if roots := [1] if ground is QQ else ground.polynomial().roots(numbers, False):
@@ -119,7 +120,7 @@ class _Expansions:
         self.ring, self.root, self.precision = numbers["z"], roots[0], precision
         self.t = self.ring.gen() + rng.randrange(self.p)
 
-    def _expanded(self, f: Any) -> Any:
+    def _expanded(self, f: RationalFunction) -> Element:
         parts = [f.numerator().list(), f.denominator().list()]
         if f.base_ring() is not QQ:
             parts = [[self.ring(c.list())(self.root) for c in part] for part in parts]

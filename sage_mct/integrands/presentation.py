@@ -10,18 +10,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Callable, NamedTuple
 
 from sage.all import QQ, PolynomialRing
 
+from ..aliases import Field, Number, Polynomial, RationalFunction, Scalar
 from ..dmodules import DModule, module_of
 from ..groebner import TermSpace
 from ..kernels import check
 from ..modular import Problem
-from ..weyl import Action, Terms, WeylAlgebra, add_multiple, multiply_monomials
+from ..weyl import Action, Terms, add_multiple, algebra_named, multiply_monomials
 from .layout import Layout, split_off
 from .polytopes import Point, newton_filtration
 from .ring import Ratio, Scope, fresh
+from .shapes import Primitive
 from .special import Function
 from .summands import Summand
 
@@ -42,7 +44,7 @@ class _Builder:
     def _unit(self, position: int, exponent: int = 1) -> Point:
         return tuple(exponent * (i == position) for i in range(2 * self.size))
 
-    def _polynomial(self, f: Any) -> dict[Point, Any]:
+    def _polynomial(self, f: RationalFunction) -> dict[Point, Scalar]:
         """A rational function as a polynomial in x and u."""
         numerator, denominator = Ratio.of(f * self.scope.ring.one())
         orders = []
@@ -56,14 +58,14 @@ class _Builder:
         (scale,) = self._split(denominator).values()
         return {(*m, *tail): c / scale for m, c in self._split(numerator).items()}
 
-    def _split(self, p: Any) -> dict[Point, Any]:
-        groups: dict[Point, dict[Point, Any]] = {}
+    def _split(self, p: Polynomial) -> dict[Point, Scalar]:
+        groups: dict[Point, dict[Point, Number]] = {}
         for exponents, c in p.dict().items():
             m = tuple(exponents)
             groups.setdefault(m[: self.n], {})[m[self.n :]] = c
         return {m: self.coefficients(part) for m, part in groups.items()}
 
-    def _add(self, total: Terms, component: int, f: Any, *monomials: Point) -> None:
+    def _add(self, total: Terms, component: int, f: RationalFunction, *monomials: Point) -> None:
         """Add the product of the monomials, then of the rational function ``f``, to ``total``."""
         check()
         left = [(self._unit(0, 0), 1)]
@@ -74,7 +76,9 @@ class _Builder:
             for exponents, k in products:
                 add_multiple(total, k, {(component, exponents): c})
 
-    def _derivative(self, v: Any, monomial: Any, scale: Any) -> Terms:
+    def _derivative(
+        self, v: Polynomial, monomial: tuple[Primitive, ...], scale: RationalFunction
+    ) -> Terms:
         """The total derivative in ``v``, but for the part that differentiates ``v`` itself."""
         total: Terms = {}
         component = self.index[monomial]
@@ -86,8 +90,8 @@ class _Builder:
             self._add(total, component, scale * p.derivative(v), du, u)
         for j, g in enumerate(self.layout.functions, self.first_y):
             self._add(total, component, scale * g.argument.value.derivative(v), self._unit(j))
-        for j, g in enumerate(monomial):
-            slope = g.derivative.value * g.argument.value.derivative(v)
+        for j, h in enumerate(monomial):
+            slope = h.derivative.value * h.argument.value.derivative(v)
             self._add(total, self.index[monomial[:j] + monomial[j + 1 :]], scale * slope)
         return total
 
@@ -121,7 +125,7 @@ class _Builder:
                 self._add(relation, component, f, self._unit(self.size + y, k), self._unit(y, j))
         return relation
 
-    def derivation(self, t: Any) -> list[Terms]:
+    def derivation(self, t: Polynomial) -> list[Terms]:
         return [self._derivative(t, monomial, 1) for monomial in self.index]
 
     def vector(self) -> Terms:
@@ -159,7 +163,7 @@ class Integrand(NamedTuple):
 
     def module(self) -> DModule:
         space = self.problem.space
-        W = WeylAlgebra(space.field, names=self.names)
+        W = algebra_named(space.field, self.names)
         return module_of(self.problem, W.free_module(space.rank) if space.rank > 1 else W)
 
 
@@ -204,7 +208,9 @@ def direct_sum(scope: Scope, summands: Sequence[Summand]) -> Integrand:
     return Integrand(problem, names)
 
 
-def smallest_field(vectors: Sequence[Terms], parameters: Sequence[str]) -> tuple[Any, Any]:
+def smallest_field(
+    vectors: Sequence[Terms], parameters: Sequence[str]
+) -> tuple[Field, Callable[[Scalar], Scalar]]:
     """The field of the parameters and of the constants in use, and the map to it."""
     parts = {p for terms in vectors for c in terms.values() for p in Ratio.of(c)}
     source = next(iter(parts)).parent()
@@ -216,7 +222,7 @@ def smallest_field(vectors: Sequence[Terms], parameters: Sequence[str]) -> tuple
     ring = PolynomialRing(numbers, [source.variable_names()[i] for i in places])
     field = ring.fraction_field()
 
-    def polynomial(p: Any) -> Any:
+    def polynomial(p: Polynomial) -> Polynomial:
         key = (
             (lambda m: m[places[0]]) if len(places) == 1 else lambda m: tuple(m[i] for i in places)
         )
@@ -224,14 +230,14 @@ def smallest_field(vectors: Sequence[Terms], parameters: Sequence[str]) -> tuple
 
     images = {p: polynomial(p) for p in parts}
 
-    def convert(c: Any) -> Any:
+    def convert(c: Scalar) -> Scalar:
         a, b = Ratio.of(c)
         return field(images[a]) if b.is_one() else images[a] / images[b]
 
     return field, convert
 
 
-def _names(scope: Scope, field: Any, slots: tuple[int, int]) -> list[str]:
+def _names(scope: Scope, field: Field, slots: tuple[int, int]) -> list[str]:
     """The generators of the Weyl algebra."""
     names = [str(x) for x in scope.variables]
     taken = {*scope.ring.variable_names(), *field.base_ring().variable_names()}

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Iterator
-from typing import Any
 
 from sage.all import QQ, SR, ZZ, parent
+from sage.structure.element import Expression
 from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 
+from ..aliases import Formula, Polynomial, RationalFunction
 from ..runtime import limits
 from .cells import Signs, is_empty
 from .ring import Ratio, Scope, factors, function_name, is_integer, power
@@ -33,7 +34,7 @@ class _Undecided(Exception):
     """The reading needs the sign of one more polynomial."""
 
 
-def regions(scope: Scope, f: Any) -> Iterator[tuple[Signs, Sum]]:
+def regions(scope: Scope, f: Formula) -> Iterator[tuple[Signs, Sum]]:
     """Disjoint regions, and the value of ``f`` on each; it is zero outside them.
 
     The regions must not overlap: terms that cancel far away would diverge one by one.
@@ -51,7 +52,7 @@ def regions(scope: Scope, f: Any) -> Iterator[tuple[Signs, Sum]]:
             pending += [half for half in halves if not is_empty(half.items())]
 
 
-def _refusal(part: Any, reason: str) -> ValueError:
+def _refusal(part: Expression, reason: str) -> ValueError:
     text = str(part)
     return ValueError(f"cannot integrate {text[:200]}{'...' * (len(text) > 200)}: {reason}")
 
@@ -60,7 +61,7 @@ class _FormulaReader:
     def __init__(self, scope: Scope, signs: Signs) -> None:
         self.scope, self.signs, self.one = scope, signs, scope.ring.one()
 
-    def read(self, e: Any) -> Sum:
+    def read(self, e: Expression) -> Sum:
         value = self.scope.rational(e)
         if value is not None:
             return term(value)
@@ -79,13 +80,15 @@ class _FormulaReader:
             return self._special(e, head.function().name(), len(head.parameter_set()))
         return self._call(e, function_name(e))
 
-    def _rational(self, e: Any, part: Any, role: str = "argument") -> Any:
+    def _rational(
+        self, e: Expression, part: Expression, role: str = "argument"
+    ) -> RationalFunction:
         value = as_rational(self.read(part), 0 * self.one)
         if value is None:
             raise _refusal(e, f"its {role} {part} is not a rational function")
         return value
 
-    def _constant(self, e: Any, part: Any, role: str) -> Any:
+    def _constant(self, e: Expression, part: Expression, role: str) -> RationalFunction:
         if part.operator() is tuple:
             return [self._constant(e, item, role) for item in part.operands()]
         value = self._rational(e, part, role)
@@ -93,7 +96,7 @@ class _FormulaReader:
             raise _refusal(e, f"it is not D-finite, as its {role} {part} is not constant")
         return value
 
-    def _call(self, e: Any, name: str) -> Sum:
+    def _call(self, e: Expression, name: str) -> Sum:
         operands = e.operands()
         if name == "exp":
             return self._exponential(e, self.read(operands[0]))
@@ -118,7 +121,7 @@ class _FormulaReader:
             return term(self.one, primitives=(primitive,), branches=self._side(e, name, z))
         return self._special(e, name, 0)
 
-    def _special(self, e: Any, name: str, derivatives: int) -> Sum:
+    def _special(self, e: Expression, name: str, derivatives: int) -> Sum:
         operands = e.operands()
         if not is_special(name, len(operands) - 1):
             known = name in _NOT_D_FINITE
@@ -141,7 +144,7 @@ class _FormulaReader:
             for k, c in enumerate(combination)
         )
 
-    def _side(self, e: Any, name: str, z: Any) -> tuple[str, ...]:
+    def _side(self, e: Expression, name: str, z: RationalFunction) -> tuple[str, ...]:
         """Labels that keep the two sides of a jump apart, as that of arctan(1/x) at 0."""
         if name not in _JUMPS or not self.scope.is_real(z):
             return ()
@@ -149,11 +152,11 @@ class _FormulaReader:
         odd = (p for p, k in poles if any(k * p.degree(x) % 2 for x in self.scope.variables))
         return tuple(f"{self._sign(e, p)}*({p}) > 0" for p in odd)
 
-    def _require_moving(self, e: Any, z: Any) -> None:
+    def _require_moving(self, e: Expression, z: RationalFunction) -> None:
         if self.scope.is_constant(z):
             raise _refusal(e, f"its argument is the constant {z} on a region; simplify it first")
 
-    def _sign(self, e: Any, z: Any) -> int:
+    def _sign(self, e: Expression, z: RationalFunction) -> int:
         if not z:
             return 0
         numerator, denominator = Ratio.of(z)
@@ -167,12 +170,12 @@ class _FormulaReader:
                 sign *= self.signs[p]
         return sign
 
-    def _is_positive(self, p: Any) -> bool:
+    def _is_positive(self, p: Polynomial) -> bool:
         """A test that is enough for sums of squares of monomials."""
         even = all(k % 2 == 0 for m in p.exponents() for k in m)
         return even and all(self.scope.sign(c) > 0 for c in p.coefficients())
 
-    def _exponential(self, e: Any, argument: Sum) -> Sum:
+    def _exponential(self, e: Expression, argument: Sum) -> Sum:
         result = term(self.one)
         for shape, c in argument.items():
             logarithms = [g.argument for g in shape.primitives if g.name == "log"]
@@ -189,7 +192,7 @@ class _FormulaReader:
             result = times(result, factor)
         return result
 
-    def _power(self, e: Any, base: Any, exponent: Any) -> Sum:
+    def _power(self, e: Expression, base: Expression, exponent: Expression) -> Sum:
         if not self.scope.is_active(base):
             return self._exponential(e, times(self.read(base.log()), self.read(exponent)))
         if function_name(base) == "exp" and self.scope.is_active(exponent):
@@ -217,7 +220,7 @@ class _FormulaReader:
         rest = with_powers(outer, self.one, ((b, r.value * s) for b, r in shape.powers))
         return times(rest, self._raised(e, c, s) if k is None else term(power(c, k)))
 
-    def _raised(self, e: Any, base: Any, s: Any) -> Sum:
+    def _raised(self, e: Expression, base: Expression, s: RationalFunction) -> Sum:
         """A power of a rational function. A positive content comes out if its power is rational."""
         scale, (numerator, denominator), (top, bottom) = self.one, Ratio.of(base), Ratio.of(s)
         if numerator.lc() in QQ and bottom.is_one() and top.is_constant() and top.lc() in QQ:
@@ -235,7 +238,7 @@ class _FormulaReader:
         return with_powers(unit, scale, [(Ratio(numerator, denominator), s)])
 
 
-def without_constant_factor(f: Any, active: set[str]) -> Any:
+def without_constant_factor(f: Formula, active: set[str]) -> Formula:
     """The formula without factors such as ``1/sqrt(2*pi)``, which would only enlarge the field."""
     if parent(f) is not SR or f.operator() is not mul_vararg:
         return f

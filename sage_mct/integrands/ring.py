@@ -6,16 +6,17 @@ import math
 import operator
 import re
 from collections.abc import Collection, Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sage.all import AA, QQ, SR, ZZ, NumberField, NumberFields, PolynomialRing, QQbar, parent
 from sage.rings.qqbar import number_field_elements_from_algebraics
 from sage.structure.element import Expression
 from sage.symbolic.operators import add_vararg, mul_vararg
 
+from ..aliases import Field, Formula, Number, Polynomial, RationalFunction, Variables
 from ..kernels import check
 from ..operators import Domain, Meaning, is_rational_function, tower
-from ..runtime import limits
+from ..runtime import limits, require_main_thread
 
 _CIRCULAR = ("sin", "cos", "tan", "cot", "sec", "csc")
 
@@ -23,18 +24,18 @@ _CIRCULAR = ("sin", "cos", "tan", "cot", "sec", "csc")
 class Ratio(NamedTuple):
     """A rational function in lowest terms with a monic denominator, which makes it a safe key."""
 
-    numerator: Any
-    denominator: Any
+    numerator: Polynomial
+    denominator: Polynomial
 
     @staticmethod
-    def of(f: Any) -> Ratio:
+    def of(f: RationalFunction) -> Ratio:
         if not hasattr(f.parent(), "ring"):
             return Ratio(f, f.parent().one())
         unit = ~f.denominator().lc()
         return Ratio(f.numerator() * unit, f.denominator() * unit)
 
     @property
-    def value(self) -> Any:
+    def value(self) -> RationalFunction:
         return self.numerator if self.denominator.is_one() else self.numerator / self.denominator
 
 
@@ -47,7 +48,7 @@ def fresh(name: str, taken: Collection[str]) -> str:
     return name
 
 
-def read_names(given: Any, role: str) -> list[str]:
+def read_names(given: Variables, role: str) -> list[str]:
     """The names of one variable or several, given as symbols, generators or text."""
     if isinstance(given, str):
         given = given.replace(",", " ").split()
@@ -56,7 +57,7 @@ def read_names(given: Any, role: str) -> list[str]:
     names = []
     for variable in given:
         name = str(variable).strip()
-        if parent(variable) is SR:
+        if isinstance(variable, Expression):
             valid = variable.is_symbol()
         else:
             valid = isinstance(variable, str) or name in tower(parent(variable))[1]
@@ -73,7 +74,7 @@ def read_names(given: Any, role: str) -> list[str]:
     return names
 
 
-def as_formula(f: Any) -> Any:
+def as_formula(f: Formula) -> Formula:
     """``f`` as a symbolic expression, or as a rational function over an exact field."""
     if isinstance(f, (str, bytes)):
         raise TypeError(
@@ -92,22 +93,22 @@ def as_formula(f: Any) -> Any:
     raise TypeError(f"expected a symbolic expression or a rational function, not {f!r}")
 
 
-def symbols_of(f: Any) -> list[str]:
+def symbols_of(f: Formula) -> list[str]:
     """The names that occur in the result of :func:`as_formula`, or in its ring."""
     return [str(v) for v in f.variables()] if parent(f) is SR else list(tower(parent(f))[1])
 
 
-def function_name(expression: Any) -> str:
+def function_name(expression: Expression) -> str:
     """The name of the outermost function, or nothing for a sum, a product or a power."""
     head = expression.operator()
     return head.name() if hasattr(head, "name") else ""
 
 
-def is_integer(expression: Any) -> bool:
+def is_integer(expression: Expression) -> bool:
     return _is_rational(expression) and expression.pyobject() in ZZ
 
 
-def power(f: Any, exponent: int) -> Any:
+def power(f: RationalFunction, exponent: int) -> RationalFunction:
     """A power of a rational function, unless it is too large to expand."""
     limits.require("exponent", abs(exponent), "an exponent")
     for p in Ratio.of(f):
@@ -122,7 +123,7 @@ def power(f: Any, exponent: int) -> Any:
     return f**exponent
 
 
-def factors(p: Any) -> list[tuple[Any, int]]:
+def factors(p: Polynomial) -> list[tuple[Polynomial, int]]:
     """The monic irreducible factors of a polynomial, with their multiplicities."""
     check()
     if p.is_constant():
@@ -141,10 +142,10 @@ class Scope:
     operator without content for an indeterminate remains one for each of its values.
     """
 
-    def __init__(self, f: Any, variables: Sequence[str], parameters: Sequence[str]) -> None:
+    def __init__(self, f: Formula, variables: Sequence[str], parameters: Sequence[str]) -> None:
         self._active = {*variables, *parameters}
         self._opaque: dict[str, Expression] = {}
-        self._algebraic: dict[str, Any] = {}
+        self._algebraic: dict[str, Expression] = {}
         symbols = symbols_of(f)
         constants = sorted(set(symbols) - self._active)
         for name in {f"D{t}" for t in parameters} & set(constants):
@@ -180,7 +181,7 @@ class Scope:
         # A variable hides a parameter of its name.
         self._values = {**dict(zip(parameters, self.parameters)), **self._values}
 
-    def _scan(self, e: Any) -> None:
+    def _scan(self, e: Expression) -> None:
         """Collect the constants of ``e`` that are not rational functions of its symbols."""
         check()
         head = e.operator()
@@ -189,10 +190,10 @@ class Scope:
         if e.is_numeric():
             _refuse_floats(e)
             if e.pyobject() not in QQ:
-                self._algebraic[_label(e)] = _algebraic(e.pyobject())
+                self._adjoin(_label(e), e.pyobject())
         elif head in (add_vararg, mul_vararg, tuple) or self.is_active(e):
             if function_name(e) in _CIRCULAR:
-                self._algebraic["(I)"] = QQbar.gen()
+                self._adjoin("(I)", QQbar.gen())
             if head is operator.pow and not self.is_active(e.operands()[0]):
                 self._scan(e.operands()[0].log())
             for operand in e.operands():
@@ -202,12 +203,16 @@ class Scope:
         elif e.is_infinity() or str(e) == "NaN":
             raise ValueError(f"the formula contains {e}, which is not a number")
         elif _looks_algebraic(e):
-            self._algebraic[_label(e)] = QQbar(e)
+            self._adjoin(_label(e), e)
         else:
             _refuse_floats(e)
             self._opaque[_label(e)] = e
 
-    def _number_field(self, taken: set[str]) -> tuple[Any, dict[str, Any]]:
+    def _adjoin(self, label: str, number: Number | Expression) -> None:
+        require_main_thread("algebraic numbers, sines and cosines")
+        self._algebraic[label] = QQbar(number) if parent(number) is SR else _algebraic(number)
+
+    def _number_field(self, taken: set[str]) -> tuple[Field, dict[str, Number]]:
         labels = sorted(self._algebraic)
         values = [self._algebraic[label] for label in labels]
         if not values:
@@ -224,33 +229,33 @@ class Scope:
         field = NumberField(plain.polynomial()(x), fresh(name, taken), embedding=root)
         return field, {k: field(z.list()) for k, z in zip(labels, images)}
 
-    def is_active(self, e: Any) -> bool:
+    def is_active(self, e: Expression) -> bool:
         """Whether a symbolic expression involves a variable or a parameter."""
         return any(str(v) in self._active for v in e.variables())
 
-    def has_variables(self, f: Any) -> bool:
+    def has_variables(self, f: RationalFunction) -> bool:
         """Whether a rational function depends on the variables of integration."""
         return any(any(p.degrees()[: len(self.variables)]) for p in Ratio.of(f))
 
-    def is_constant(self, f: Any) -> bool:
+    def is_constant(self, f: RationalFunction) -> bool:
         """Whether a rational function depends on no variable and no parameter."""
         moving = (p.degree(t) > 0 for p in Ratio.of(f) for t in self.parameters)
         return not self.has_variables(f) and not any(moving)
 
-    def is_real(self, f: Any) -> bool:
+    def is_real(self, f: RationalFunction) -> bool:
         """Whether a rational function is real at real values of all the symbols."""
         return all(self.sign(c) for p in Ratio.of(f) for c in p.coefficients())
 
-    def imaginary_unit(self) -> Any:
+    def imaginary_unit(self) -> Number:
         return self.ring(self._values["(I)"])
 
-    def atom(self, e: Any) -> Any:
+    def atom(self, e: Expression) -> RationalFunction:
         """The value of a symbol, of a number, or of a constant that is no sum or product."""
         if e.is_numeric() and e.pyobject() in QQ:
             return self.ring(QQ(e.pyobject()))
         return self.ring(self._values[_label(e)])
 
-    def rational(self, e: Any) -> Any:
+    def rational(self, e: Expression) -> RationalFunction:
         """A formula as a rational function, or ``None`` if it is written with other functions."""
         check()
         if parent(e) is not SR:
@@ -271,14 +276,14 @@ class Scope:
         value = self.atom(e) if base is e else self.rational(base)
         return None if value is None else power(value, exponent)
 
-    def _converted(self, f: Any) -> Any:
+    def _converted(self, f: RationalFunction) -> RationalFunction:
         flat = Domain(self.numbers, (), tower(parent(f))[1])
         parts = flat.fraction(f)
         limits.require("exponent", max(p.degree() for p in parts), "the degree")
         a, b = (self.ring(p(*(self._values[name] for name in flat.names))) for p in parts)
         return Ratio.of(a / b).value
 
-    def sign(self, number: Any) -> int:
+    def sign(self, number: Number) -> int:
         """The sign of one of the ``numbers``, or 0 if it is not real."""
         if number in QQ:
             return int(QQ(number).sign())
@@ -286,19 +291,19 @@ class Scope:
         return 0 if z.imag() else int(z.real().sign())
 
 
-def _label(e: Any) -> str:
+def _label(e: Expression) -> str:
     """A key that tells a symbol named ``pi`` or ``I`` from the number, even inside a constant."""
     return str(e) if e.is_symbol() else f"({e}){'?' * len(e.variables())}"
 
 
-def _refuse_floats(e: Any) -> None:
+def _refuse_floats(e: Expression) -> None:
     if e.is_numeric() and not _is_exact(e):
         raise TypeError(f"{e} is a float: write an exact number, as in 1/2 for 0.5")
     for operand in e.operands():
         _refuse_floats(operand)
 
 
-def _root(e: Any) -> tuple[Any, int]:
+def _root(e: Expression) -> tuple[Expression, int]:
     """``(r, k)`` with ``e = r^k``, so that the powers of a root share one indeterminate."""
     if e.operator() is operator.pow:
         base, exponent = e.operands()
@@ -315,7 +320,7 @@ def _unheld(e: Expression) -> Expression:
     return operator.pow(*e.operands()) if e.operator() is operator.pow else e
 
 
-def _looks_algebraic(e: Any) -> bool:
+def _looks_algebraic(e: Expression) -> bool:
     """Whether ``e`` is made of radicals and roots of unity. Sage's own test may start Maxima."""
     head, operands = e.operator(), e.operands()
     if head is None:
@@ -329,15 +334,15 @@ def _looks_algebraic(e: Any) -> bool:
     return False
 
 
-def _is_exact(number: Any) -> bool:
+def _is_exact(number: Expression) -> bool:
     return not isinstance(number.pyobject(), (float, complex)) and bool(number.is_exact())
 
 
-def _is_rational(e: Any) -> bool:
+def _is_rational(e: Expression) -> bool:
     return bool(e.is_numeric() and _is_exact(e) and e.pyobject() in QQ)
 
 
-def _algebraic(number: Any) -> Any:
+def _algebraic(number: Expression) -> Number:
     if parent(number) not in (AA, QQbar) and parent(number) not in NumberFields():
         raise TypeError(f"{number} is in {parent(number)}, not among the complex numbers")
     try:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from sage.all import QQ
 
+from ..aliases import RationalFunction
 from ..kernels import check
 from ..runtime import limits
 from .ring import Ratio, power
@@ -35,7 +36,7 @@ class Shape(NamedTuple):
     primitives: tuple[Primitive, ...] = ()
 
 
-Sum = dict[Shape, Any]
+Sum = dict[Shape, RationalFunction]
 
 
 def ordered(items: Iterable[Any]) -> tuple[Any, ...]:
@@ -44,12 +45,12 @@ def ordered(items: Iterable[Any]) -> tuple[Any, ...]:
     return tuple(sorted(found, key=str)) if len(found) > 1 else found
 
 
-def unit_shape(f: Any) -> Shape:
+def unit_shape(f: RationalFunction) -> Shape:
     """The empty product, over the ring of the rational function ``f``."""
     return Shape(Ratio.of(0 * Ratio.of(f).numerator))
 
 
-def term(coefficient: Any, **factors: Any) -> Sum:
+def term(coefficient: RationalFunction, **factors: Any) -> Sum:
     return {unit_shape(coefficient)._replace(**factors): coefficient} if coefficient else {}
 
 
@@ -68,9 +69,11 @@ def integer_part(exponent: Ratio) -> int:
     return int(QQ(quotient.constant_coefficient().list()[0]).floor())
 
 
-def with_powers(shape: Shape, coefficient: Any, powers: Iterable[tuple[Ratio, Any]]) -> Sum:
+def with_powers(
+    shape: Shape, coefficient: RationalFunction, powers: Iterable[tuple[Ratio, RationalFunction]]
+) -> Sum:
     """The term with these powers in place of its own; their integer parts are rational."""
-    exponents: dict[Ratio, Any] = {}
+    exponents: dict[Ratio, RationalFunction] = {}
     for base, s in powers:
         exponents[base] = exponents.get(base, 0) + s
     kept = []
@@ -86,7 +89,7 @@ def times(left: Sum, right: Sum) -> Sum:
     return add(_product(a, b, c * d) for a, c in left.items() for b, d in right.items())
 
 
-def _product(a: Shape, b: Shape, coefficient: Any) -> Sum:
+def _product(a: Shape, b: Shape, coefficient: RationalFunction) -> Sum:
     check()
     shape = Shape(
         Ratio.of(a.exponential.value + b.exponential.value),
@@ -97,6 +100,6 @@ def _product(a: Shape, b: Shape, coefficient: Any) -> Sum:
     return with_powers(shape, coefficient, ((base, s.value) for base, s in a.powers + b.powers))
 
 
-def as_rational(f: Sum, zero: Any) -> Any:
+def as_rational(f: Sum, zero: RationalFunction) -> RationalFunction | None:
     """The sum as a rational function, or ``None`` if it is not one."""
     return f.get(unit_shape(zero), zero) if set(f) <= {unit_shape(zero)} else None

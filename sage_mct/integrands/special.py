@@ -10,14 +10,15 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, Callable, NamedTuple
 
-from sage.all import QQ, ZZ
+from sage.all import QQ, ZZ, Integer
 
+from ..aliases import Polynomial, RationalFunction
 from ..kernels import check
 from ..runtime import limits
 from .ring import Ratio
 
 #: The operator sum of c z^i D^j, as a dictionary {(i, j): c}.
-Equation = dict[tuple[int, int], Any]
+Equation = dict[tuple[int, int], RationalFunction]
 
 
 class Function(NamedTuple):
@@ -28,15 +29,15 @@ class Function(NamedTuple):
 
     name: str
     argument: Ratio
-    equation: tuple[tuple[tuple[int, int], Any], ...]
-    singular: Any
+    equation: tuple[tuple[tuple[int, int], RationalFunction], ...]
+    singular: Polynomial
 
     def is_delta(self) -> bool:
         return self.name.startswith("dirac_delta")
 
 
 #: A function, and the coefficients of its derivatives in the one that was asked for.
-Combination = tuple[Function, Sequence[Any]]
+Combination = tuple[Function, Sequence[RationalFunction]]
 
 _AIRY = {(0, 2): 1, (1, 0): -1}
 _ERF = {(0, 2): 1, (1, 1): 2}
@@ -90,7 +91,7 @@ def is_special(name: str, count: int) -> bool:
     return name in _HYPERGEOMETRIC or count == 1 and name in (*_BESSEL, "gamma", "polylog")
 
 
-def special(name: str, parameters: Sequence[Any], z: Any) -> Combination:
+def special(name: str, parameters: Sequence[RationalFunction], z: RationalFunction) -> Combination:
     """A function that :func:`is_special` knows, at constant parameters and a rational ``z``."""
     if name.endswith("_prime"):
         return special(name[: -len("_prime")], [], z)[0], [0, 1]
@@ -113,7 +114,9 @@ def special(name: str, parameters: Sequence[Any], z: Any) -> Combination:
     return _function(f"{name}{list(parameters)}", z, equation, singular), [1]
 
 
-def _function(name: str, z: Any, equation: Equation, singular: Sequence[int]) -> Function:
+def _function(
+    name: str, z: RationalFunction, equation: Equation, singular: Sequence[int]
+) -> Function:
     one = Ratio.of(z).denominator.parent().one()
     terms = tuple((key, Ratio.of(one * c)) for key, c in sorted(equation.items()) if c)
     locus = Ratio.of(sum((c * z**i for i, c in enumerate(singular)), 0 * one)).numerator
@@ -152,7 +155,7 @@ def symmetric_power(g: Function, m: int) -> Function | None:
     )
 
 
-def _as_integer(c: Any) -> Any:
+def _as_integer(c: RationalFunction) -> Integer | None:
     numerator, denominator = Ratio.of(c)
     if denominator.is_one() and numerator.is_constant() and numerator.constant_coefficient() in ZZ:
         n = int(ZZ(numerator.constant_coefficient()))
@@ -161,7 +164,7 @@ def _as_integer(c: Any) -> Any:
     return None
 
 
-def _bessel(name: str, order: Any, z: Any) -> Combination:
+def _bessel(name: str, order: RationalFunction, z: RationalFunction) -> Combination:
     a, b = _BESSEL[name]
     n = _as_integer(order)
     if n is None:
@@ -176,22 +179,24 @@ def _bessel(name: str, order: Any, z: Any) -> Combination:
     return function, (current * b ** max(-n, 0)).list()
 
 
-def _euler_product(shifts: Sequence[Any]) -> list[Any]:
+def _euler_product(shifts: Sequence[RationalFunction]) -> list[RationalFunction]:
     """The c_k such that the product of the zD + shift is the sum of the c_k z^k D^k."""
-    c: list[Any] = [1]
+    c: list[RationalFunction] = [1]
     for shift in shifts:
         c = [(k + shift) * same + below for k, (same, below) in enumerate(zip([*c, 0], [0, *c]))]
     return c
 
 
-def _hypergeometric(upper: Sequence[Any], lower: Sequence[Any]) -> Equation:
+def _hypergeometric(
+    upper: Sequence[RationalFunction], lower: Sequence[RationalFunction]
+) -> Equation:
     """The operator prod(zD + b) D - prod(zD + a)."""
     equation = {(k, k + 1): c for k, c in enumerate(_euler_product(lower))}
     equation.update({(k, k): -c for k, c in enumerate(_euler_product(upper))})
     return equation
 
 
-def _polylogarithm(weight: Any) -> Equation:
+def _polylogarithm(weight: RationalFunction) -> Equation:
     """The derivative of Li_n is the sum of the z^k / (k + 1)^(n - 1), which is hypergeometric."""
     n = _as_integer(weight)
     if n is None or n < 1:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from itertools import groupby, permutations, product
-from typing import Any
 
+from ..aliases import Formula, Polynomial, RationalFunction
 from ..runtime import limits
 from .cells import Signs, merged
 from .reading import regions
@@ -14,7 +14,7 @@ from .shapes import Primitive, Shape, Sum, integer_part, ordered
 from .special import Function
 
 #: Rational coefficients, by a product of primitives and the order of derivation of each function.
-Multiplier = dict[tuple[tuple[Primitive, ...], tuple[int, ...]], Any]
+Multiplier = dict[tuple[tuple[Primitive, ...], tuple[int, ...]], RationalFunction]
 
 
 @dataclass
@@ -25,9 +25,9 @@ class Summand:
     change its annihilator, so none is kept.
     """
 
-    exponential: Any
+    exponential: RationalFunction
     #: No exponent is an integer.
-    powers: dict[Any, Any]
+    powers: dict[Polynomial, RationalFunction]
     functions: tuple[Function, ...]
     element: Multiplier
     walls: Signs = field(default_factory=dict)
@@ -35,16 +35,16 @@ class Summand:
     def primitives(self) -> tuple[Primitive, ...]:
         return ordered({g for monomial, _ in self.element for g in monomial})
 
-    def deltas(self) -> list[Any]:
+    def deltas(self) -> list[Polynomial]:
         """The polynomials on whose common zeros the summand lives."""
         return [g.argument.numerator for g in self.functions if g.is_delta()]
 
-    def inverted(self) -> list[Any]:
+    def inverted(self) -> list[Polynomial]:
         """The denominators inside the exponential and the functions."""
         inner = [Ratio.of(self.exponential), *(g.argument for g in self.functions)]
         return [r.denominator for r in inner]
 
-    def poles(self, scope: Scope) -> tuple[Any, ...]:
+    def poles(self, scope: Scope) -> tuple[Polynomial, ...]:
         """The irreducible polynomials in the variables by which the module lets one divide."""
         found = [*self.inverted(), *(Ratio.of(c).denominator for c in self.element.values())]
         for g in self.primitives():
@@ -54,7 +54,7 @@ class Summand:
         return ordered(filter(scope.has_variables, irreducible))
 
 
-def summands(scope: Scope, f: Any, aligned: bool = False) -> list[Summand]:
+def summands(scope: Scope, f: Formula, aligned: bool = False) -> list[Summand]:
     """Summands such that an operator that annihilates all their integrals does so for ``f``.
 
     With ``aligned``, the regions of two summands are equal or disjoint.
@@ -95,7 +95,7 @@ def _arrangements(shape: Shape) -> list[tuple[int, ...]]:
 
 
 def _summand(scope: Scope, kind: Shape, signs: Signs, element: Multiplier) -> Summand:
-    exponents: dict[Any, Any] = {}
+    exponents: dict[Polynomial, RationalFunction] = {}
     for base, s in kind.powers:
         for side, direction in zip(base, (1, -1)):
             for p, multiplicity in factors(side):
@@ -115,7 +115,7 @@ def _summand(scope: Scope, kind: Shape, signs: Signs, element: Multiplier) -> Su
     return Summand(kind.exponential.value, powers, functions, element, walls)
 
 
-def _constant_content(scope: Scope, p: Any) -> Any:
+def _constant_content(scope: Scope, p: Polynomial) -> Polynomial:
     """The largest constant that divides ``p``, scaled so that the quotient is monic."""
     content = scope.ring(p.lc())
     if any(scope.is_constant(x) for x in p.variables()):

@@ -7,16 +7,15 @@ x_i d/dx_i of anything is zero, and F/F^(k+1) is 1/F^k: these are all the relati
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
 
-from ..aliases import Scalar
+from ..aliases import RationalFunction, Scalar
 from ..groebner import TermSpace
 from ..modular import Filtration, Problem
 from ..weyl import Action, Terms
 from .polytopes import Point, inequalities
 from .symmetry import in_lattice_basis, symmetries
 
-Laurent = Mapping[Point, Any]
+Laurent = Mapping[Point, RationalFunction]
 
 
 def on_torus(A: Laurent, F: Laurent, q: int, t: Scalar) -> Problem:

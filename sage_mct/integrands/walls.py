@@ -10,11 +10,13 @@ from __future__ import annotations
 
 import random
 from collections.abc import Sequence
-from typing import Any
 
-from sage.all import GF, QQ, PolynomialRing, matrix
+from sage.all import QQ, PolynomialRing, matrix
 
+from ..aliases import Formula, Polynomial
 from ..kernels import check
+from ..lifting import random_primes
+from ..operators import prime_field
 from .infinity import vanishes_at_infinity
 from .ring import Scope, factors
 from .summands import Summand, summands
@@ -23,7 +25,7 @@ from .summands import Summand, summands
 _RATIO = 17
 
 
-def regularised(scope: Scope, f: Any) -> list[Summand]:
+def regularised(scope: Scope, f: Formula) -> list[Summand]:
     """The summands of ``f``, deformed in ``scope.spare`` where their modules have false relations.
 
     Summands may diverge one by one. Their poles at s = 0 cancel, and leave the true value, only if
@@ -67,7 +69,7 @@ def _crosses_normally(scope: Scope, summand: Summand) -> bool:
     return geometry.cross_normally(deltas, list(summand.walls), singular, poles)
 
 
-def _nameless(p: Any) -> Any:
+def _nameless(p: Polynomial) -> Polynomial:
     """A sort key in which the names of the variables only break ties."""
     unit = max(p.coefficients(), key=abs)
     return sorted((sorted(m), str(abs(c / unit))) for m, c in p.dict().items()), str(p)
@@ -77,25 +79,30 @@ class _Geometry:
     """Varieties in the space of the variables, at a random value of the other symbols."""
 
     def __init__(self, scope: Scope) -> None:
-        n, rng = len(scope.variables), random.Random(0)
+        n, rng = len(scope.variables), random.Random()
+        # Singular is quick below 2^29. Any fixed prime would divide some user's coefficient.
+        self.prime = next(random_primes(rng, 29))
         # One more variable inverts a polynomial.
         self.ring = PolynomialRing(scope.numbers, n + 1, "x")
         self.variables = self.ring.gens()[:n]
         values = [self.ring(rng.randrange(2**20, 2**30)) for _ in scope.ring.gens()[n:]]
         self.point = [*self.variables, *values]
 
-    def _is_empty(self, equations: Sequence[Any]) -> bool:
+    def _is_empty(self, equations: Sequence[Polynomial]) -> bool:
         check()
         ring = self.ring
         if ring.base_ring() is QQ:
-            ring = ring.change_ring(GF((536870909, 1)))
+            ring = ring.change_ring(prime_field(self.prime))
+            equations = [p * p.denominator() for p in equations]
         basis = ring.ideal([ring(p) for p in equations]).groebner_basis("libsingular:std")
         return any(p and p.is_constant() for p in basis)
 
-    def _at_point(self, polynomials: Sequence[Any]) -> list[Any]:
+    def _at_point(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
         return [self.ring(p(self.point)) for p in polynomials]
 
-    def is_smooth(self, equations: Sequence[Any], away_from: Sequence[Any] = ()) -> bool:
+    def is_smooth(
+        self, equations: Sequence[Polynomial], away_from: Sequence[Polynomial] = ()
+    ) -> bool:
         """Whether the gradients of the equations are independent on their common zeros."""
         given = self._at_point(equations)
         gradients = matrix(self.ring, [[p.derivative(x) for x in self.variables] for p in given])
@@ -106,7 +113,11 @@ class _Geometry:
         return self._is_empty([*given, *minors, inverse - 1])
 
     def cross_normally(
-        self, deltas: list[Any], walls: list[Any], singular: list[Any], poles: Sequence[Any]
+        self,
+        deltas: list[Polynomial],
+        walls: list[Polynomial],
+        singular: list[Polynomial],
+        poles: Sequence[Polynomial],
     ) -> bool:
         """Whether the walls meet each other and the singular loci transversally, or are flat."""
         divisors = walls + singular

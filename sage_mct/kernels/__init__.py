@@ -1,7 +1,13 @@
 """Compiled code, and the way to stop it. Nothing here knows of Sage."""
 
-from . import engine, groebner  # type: ignore[attr-defined]  # keep
+from typing import Any
+
 from .euler import EulerForm, Forecast
 from .integers import VECTOR_BITS, Integers, Remainders
-from .interrupt import Cancelled, check, deadline, on_each_check, stop_when
+from .interrupt import Cancelled, check, deadline, on_each_check, pause, stop_when
 from .primality import is_prime
+
+# The extension modules, declared for the type checker.
+engine: Any
+groebner: Any
+pointwise: Any

@@ -10,6 +10,12 @@ ctypedef vector[uint64_t] Residues
 ctypedef const uint64_t* Pointer
 
 
+cdef extern from "rounding.hpp" namespace "mct" nogil:
+    cdef cppclass Rounding:
+        void enter()
+        void leave()
+
+
 cdef extern from "dispatch.hpp" namespace "mct" nogil:
     cdef cppclass Matrix:
         size_t rows, columns

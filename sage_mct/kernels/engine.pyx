@@ -2,7 +2,8 @@
 # cython: language_level = 3
 """The kernels of the modular engine. ``cpp/kernels.hpp`` documents each of them.
 
-Residues travel as arrays of ``uint64`` in ``[0, p)``. Every kernel releases the GIL.
+Residues travel as arrays of ``uint64`` in ``[0, p)``. Every kernel releases the GIL, and runs
+under the default rounding.
 """
 
 import os
@@ -32,6 +33,18 @@ def using(name):
         yield
     finally:
         _forced = before
+
+
+cdef class DefaultRounding:
+    """A block in which floating-point numbers round to nearest, whatever the caller has set."""
+
+    cdef Rounding rounding
+
+    def __enter__(self):
+        self.rounding.enter()
+
+    def __exit__(self, *_):
+        self.rounding.leave()
 
 
 cdef Kernels* _select(uint64_t p) except NULL:
@@ -114,24 +127,28 @@ cdef class Learner:
     def __init__(self, EncodedProblem problem not None, uint64_t p, scalars, point, uint64_t seed):
         problem.check_point(len(point))
         self.problem = problem
-        self.learner = _select(p).learner(
-            problem.problem, p, problem.scalars(scalars), _residues(point), seed
-        )
+        with DefaultRounding():
+            self.learner = _select(p).learner(
+                problem.problem, p, problem.scalars(scalars), _residues(point), seed
+            )
 
     def extend(self, size_t max_columns, size_t max_entries):
         cdef Poll poll = python_poll()
-        with nogil:
+        cdef bint fits = False
+        with DefaultRounding(), nogil:
             fits = self.learner.get().extend(max_columns, max_entries, poll)
         return fits
 
     def confine(self):
         cdef Poll poll = python_poll()
-        with nogil:
+        cdef bint closes = False
+        with DefaultRounding(), nogil:
             closes = self.learner.get().confine(poll)
         return closes
 
     def basis_is_free(self):
-        return self.learner.get().basis_is_free()
+        with DefaultRounding():
+            return self.learner.get().basis_is_free()
 
     def basis(self):
         """The confining monomials, as pairs of a component and exponents."""
@@ -151,7 +168,7 @@ cdef class Learner:
     def trace(self):
         cdef Trace result = Trace.__new__(Trace)
         result.problem = self.problem
-        with nogil:
+        with DefaultRounding(), nogil:
             result.trace = self.learner.get().trace()
         return result
 
@@ -182,7 +199,7 @@ cdef class Replay:
         cdef Residues values = trace.problem.scalars(scalars)
         cdef Poll poll = python_poll()
         self.problem = trace.problem
-        with nogil:
+        with DefaultRounding(), nogil:
             self.replay = kernels.replay(trace.trace, p, values, cofactors, poll)
 
     def run(self, points):
@@ -190,7 +207,7 @@ cdef class Replay:
         cdef Poll poll = python_poll()
         cdef Matrix result
         self.problem.check_point(at.view.columns)
-        with nogil:
+        with DefaultRounding(), nogil:
             result = self.replay.get().run(at.view, poll)
         return _output(result)
 
@@ -222,7 +239,7 @@ cdef class EulerSystem:
         shape.order, shape.length = order, length
         if <size_t>len(wronskian) == self.system.factors.size():
             shape.wronskian = wronskian
-        with nogil:
+        with DefaultRounding(), nogil:
             result = kernels.eliminate(self.system, self.p, shape, seed, threads, poll)
         return _output(result)
 
@@ -230,7 +247,8 @@ cdef class EulerSystem:
         cdef Kernels* kernels = _select(self.p)
         cdef Poll poll = python_poll()
         cdef _Input c = _Input(relation)
-        with nogil:
+        cdef bint holds = False
+        with DefaultRounding(), nogil:
             holds = kernels.annihilates(self.system, self.p, c.view, seed, poll)
         return holds
 
@@ -243,7 +261,7 @@ def series(uint64_t p, blocks, d, given, size_t count):
     cdef Matrix result
     if not 0 < b.view.rows == len(d) * b.view.columns or y.view.columns != b.view.columns:
         raise ValueError("the sizes of the blocks and the given terms do not match")
-    with nogil:
+    with DefaultRounding(), nogil:
         result = kernels.series(p, b.view, diagonal, y.view, count, poll)
     return _output(result)
 
@@ -259,7 +277,7 @@ def interpolate(uint64_t p, nodes, values, spare=None, uint64_t seed=0):
     cdef Matrix result
     if at.size() != y.view.rows or at.empty():
         raise ValueError("there must be a row of values for each node")
-    with nogil:
+    with DefaultRounding(), nogil:
         if fractions:
             result = kernels.interpolate_fractions(p, at, y.view, left_over, seed, poll)
         else:
@@ -274,7 +292,7 @@ def multiply(uint64_t p, left, right):
     cdef Matrix result
     if a.view.columns != b.view.rows:
         raise ValueError("the sizes of the matrices do not match")
-    with nogil:
+    with DefaultRounding(), nogil:
         result = kernels.multiply(p, a.view, b.view, poll)
     return _output(result)
 
@@ -284,7 +302,7 @@ def echelon_form(uint64_t p, matrix):
     cdef Poll poll = python_poll()
     cdef _Input a = _Input(matrix)
     cdef Matrix result
-    with nogil:
+    with DefaultRounding(), nogil:
         result = kernels.echelon_form(p, a.view, poll)
     return _output(result)
 
@@ -305,7 +323,7 @@ def chinese_remainder(primes, weights, images, limbs):
     inputs = [_Input(array.reshape(1, count)) for array in images]
     for image in inputs:
         rows.push_back(image.view.data)
-    with nogil:
+    with DefaultRounding(), nogil:
         result = kernels.chinese_remainder(moduli, factors, rows, count, table, poll)
     return _output(result)
 
@@ -314,7 +332,7 @@ def reduce_integers(words, uint64_t p):
     cdef Poll poll = python_poll()
     cdef _Input a = _Input(words)
     cdef Matrix result
-    with nogil:
+    with DefaultRounding(), nogil:
         result = c_reduce_integers(a.view, p, poll)
     return _output(result)[0]
 
@@ -331,4 +349,5 @@ def unpack_integers(words):
 
 
 def exercise(kernel, uint64_t p, size_t size, double count):
-    return _select(p).exercise(kernel.encode(), p, size, count)
+    with DefaultRounding():
+        return _select(p).exercise(kernel.encode(), p, size, count)

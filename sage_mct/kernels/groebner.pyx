@@ -7,6 +7,8 @@ dict ``{(component, exponents): integer}``. Exponents past 32767 raise ``Overflo
 A *plan* is a list of ``(shape, algorithm)``: each stage starts from the basis of the one before.
 """
 
+import numpy
+
 from libc.stdint cimport int64_t, uint64_t
 from libcpp cimport bool as boolean
 from libcpp.memory cimport unique_ptr
@@ -40,10 +42,7 @@ cdef extern from "groebner/engine.hpp" namespace "mct::groebner" nogil:
         const Shape&, uint64_t, const Elements&, const Elements&, Poll
     ) except +translate_exception
     boolean _replay "mct::groebner::replay"(
-        const Trace&, uint64_t, const Words&, Words&, Poll
-    ) except +translate_exception
-    boolean _interpolate "mct::groebner::interpolate"(
-        const Trace&, const Words&, uint64_t, uint64_t, const vector[Words]&, vector[Words]&, Poll
+        const Trace&, uint64_t, const Words&, Words&, Poll&
     ) except +translate_exception
 
 ALGORITHMS = ("buchberger", "f4", "f5")
@@ -114,11 +113,7 @@ def remainders(given_shape, uint64_t prime, divisors, dividends):
 
 
 cdef class TracedBasis:
-    """The ``basis`` that :func:`reduced_basis` gives, and the means to repeat it elsewhere.
-
-    Both methods take the coefficients of other generators with the same monomials, in the same
-    order and end to end. They return ``None`` if the computation takes another course.
-    """
+    """The ``basis`` that :func:`reduced_basis` gives, and the means to repeat it elsewhere."""
 
     cdef unique_ptr[Trace] trace
     cdef readonly list basis
@@ -126,27 +121,24 @@ cdef class TracedBasis:
     def __cinit__(self, plan, prime, generators):
         self.basis = compute(plan, prime, generators, &self.trace)
 
-    def replay(self, uint64_t prime, Words coefficients):
-        """The coefficients of the basis, end to end."""
-        cdef Words result
-        cdef boolean lucky
-        with nogil:
-            lucky = _replay(self.trace.get()[0], prime, coefficients, result, python_poll())
-        if lucky:
-            return result
+    def replay(self, uint64_t prime, inputs):
+        """For each row of ``inputs``, the coefficients of the basis, end to end, and then a 1.
 
-    def interpolate(self, uint64_t prime, vector[Words] polynomials, uint64_t seed):
-        """The basis over GF(prime)(t), for coefficients that are polynomials, lowest degree first.
-
-        Each element is a list: the numerators of its coefficients over their monic common
-        denominator, padded to one length and put end to end.
+        A row has the coefficients of other generators with the same monomials, in the same order.
+        The result is a row of zeros if the computation takes another course.
         """
-        cdef Words sizes = [len(g) for g in self.basis]
-        cdef vector[Words] result
-        cdef boolean lucky
+        cdef const uint64_t[:, ::1] given = numpy.ascontiguousarray(inputs, dtype=numpy.uint64)
+        outputs = numpy.zeros((len(given), sum(map(len, self.basis)) + 1), dtype=numpy.uint64)
+        cdef uint64_t[:, ::1] target = outputs
+        cdef Words row = Words(given.shape[1]), result
+        cdef Poll poll = python_poll()
+        cdef Py_ssize_t i, j
         with nogil:
-            lucky = _interpolate(
-                self.trace.get()[0], sizes, prime, seed, polynomials, result, python_poll()
-            )
-        if lucky:
-            return result
+            for i in range(given.shape[0]):
+                for j in range(given.shape[1]):
+                    row[j] = given[i, j]
+                if _replay(self.trace.get()[0], prime, row, result, poll):
+                    result.push_back(1)
+                    for j in range(target.shape[1]):
+                        target[i, j] = result[j]
+        return outputs

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import signal
 import sys
 import time
@@ -11,6 +12,8 @@ from contextvars import ContextVar
 from threading import Event, current_thread, main_thread
 from typing import Callable
 
+from . import engine
+
 
 class Cancelled(BaseException):
     """Raised in a worker thread whose result is no longer wanted."""
@@ -19,6 +22,16 @@ class Cancelled(BaseException):
 _deadline: ContextVar[tuple[float, float] | None] = ContextVar("deadline", default=None)
 _stop: ContextVar[Event | None] = ContextVar("stop", default=None)
 _listener: ContextVar[Callable[[], None] | None] = ContextVar("listener", default=None)
+
+
+def _forget_the_call() -> None:
+    for variable in (_deadline, _stop, _listener):
+        variable.set(None)
+
+
+# A pool of processes forks during the first call that uses it, and then serves later calls.
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget_the_call)
 
 
 def check() -> None:
@@ -68,7 +81,8 @@ def _without_jumps() -> Iterator[None]:
 def deadline(seconds: float | None) -> Iterator[None]:
     """Make :func:`check` raise ``TimeoutError`` after ``seconds``. An earlier deadline stays.
 
-    Every long public call runs in this block, which also makes its interrupts safe.
+    Every long public call runs in this block, which also makes its interrupts safe, and gives it
+    the rounding that the floating-point code of Sage's libraries relies on.
     """
     limit = _deadline.get()
     if seconds is not None:
@@ -76,7 +90,7 @@ def deadline(seconds: float | None) -> Iterator[None]:
         limit = ours if limit is None else min(limit, ours)
     token = _deadline.set(limit)
     try:
-        with _without_jumps():
+        with _without_jumps(), engine.DefaultRounding():
             yield
     finally:
         _deadline.reset(token)
@@ -85,3 +99,9 @@ def deadline(seconds: float | None) -> Iterator[None]:
 def stop_when(event: Event) -> None:
     """Make :func:`check` raise :class:`Cancelled`, in this context, once ``event`` is set."""
     _stop.set(event)
+
+
+def pause(seconds: float) -> None:
+    """Wait, but no longer than the work is wanted."""
+    (_stop.get() or Event()).wait(seconds)
+    check()

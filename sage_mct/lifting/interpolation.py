@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, Callable
 
 import numpy as np
@@ -39,8 +39,16 @@ class Unlucky(Exception):
 class Interpolator:
     """Finds numerators and, in the last row, their monic common denominator."""
 
-    def __init__(self, box: BlackBox, nvars: int, p: int, rng: random.Random, points: int = 0):
-        self.box, self.nvars, self.p, self.rng = box, nvars, p, rng
+    def __init__(
+        self,
+        box: BlackBox,
+        nvars: int,
+        p: int,
+        rng: random.Random,
+        points: int = 0,
+        batch: int = BATCH,
+    ) -> None:
+        self.box, self.nvars, self.p, self.rng, self.batch = box, nvars, p, rng, batch
         #: How many points a line took last time.
         self.points = points
         self.spare = 2 + 64 // p.bit_length()
@@ -52,6 +60,24 @@ class Interpolator:
             return [(e,) for e in range(coefficients.shape[1])], coefficients
         return self._sparse_fractions()
 
+    def blocks(self, sizes: Sequence[int], needs: dict[int, int]) -> list[np.ndarray]:
+        """Fractions in one variable, in consecutive blocks that each have their own denominator.
+
+        ``needs`` keeps, from one prime to the next, how many points each block took.
+        """
+        found: dict[int, np.ndarray] = {}
+        ends = np.cumsum([0, *sizes])
+        self.points = max(needs.values(), default=0)
+        samples = self._samples(self.box, [0], [1])
+        while len(found) < len(sizes):
+            nodes, values = next(samples)
+            for i in set(range(len(sizes))) - set(found):
+                count = needs.pop(i, len(nodes))
+                block = self._fit(nodes[:count], values[:count, ends[i] : ends[i + 1]])
+                if block.size:
+                    found[i], needs[i] = block, self.points
+        return [found[i] for i in range(len(sizes))]
+
     def _random(self, count: int) -> list[int]:
         return [self.rng.randrange(1, self.p) for _ in range(count)]
 
@@ -62,11 +88,25 @@ class Interpolator:
 
     def _on_line(self, box: BlackBox, origin: Residues, direction: Residues) -> np.ndarray:
         """The fractions in ``z`` at ``origin + z direction``."""
+        fits = (self._fit(*sample) for sample in self._samples(box, origin, direction))
+        return next(found for found in fits if found.size)
+
+    def _fit(self, nodes: list[int], values: np.ndarray) -> np.ndarray:
+        """Padé interpolation. The result is empty unless spare points confirm it."""
+        found = engine.interpolate(self.p, nodes, values, self.spare, self.rng.getrandbits(63))
+        if found.size:
+            self.points = found.shape[1] + int(np.flatnonzero(found[-1])[-1]) + self.spare
+        return found
+
+    def _samples(
+        self, box: BlackBox, origin: Residues, direction: Residues
+    ) -> Iterator[tuple[list[int], np.ndarray]]:
+        """Ever more values of ``z``, with those of the box on the line, until too many fail."""
         tried: set[int] = set()
         nodes: list[int] = []
-        rows, wanted = [], max(self.points, 2 * self.spare)
+        rows, wanted, batch = [], max(self.points, 2 * self.spare), self.batch
         while len(tried) < self.p - 1:
-            count = min(-(-max(wanted - len(nodes), 1) // BATCH) * BATCH, self.p - 1)
+            count = min(-(-max(wanted - len(nodes), 1) // batch) * batch, self.p - 1)
             fresh = [z for z in self._distinct(count) if z not in tried]
             if not fresh:
                 continue
@@ -78,12 +118,8 @@ class Interpolator:
             if len(tried) >= 2 * len(nodes) + BATCH:
                 break
             if nodes:
-                seed = self.rng.getrandbits(63)
-                found = engine.interpolate(self.p, nodes, np.vstack(rows), self.spare, seed)
-                if found.size:
-                    self.points = found.shape[1] + int(np.flatnonzero(found[-1])[-1]) + self.spare
-                    return found
-            wanted = len(nodes) + max(2 * BATCH, len(nodes) // 3)
+                yield nodes, np.vstack(rows)
+            wanted = len(nodes) + max(2 * batch, len(nodes) // 3)
         raise Unlucky
 
     def _sparse_fractions(self) -> tuple[Support, np.ndarray]:

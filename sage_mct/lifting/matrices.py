@@ -3,37 +3,18 @@
 from __future__ import annotations
 
 import logging
-import math
 import random
 from collections.abc import Iterable
 from typing import Callable
 
 import numpy as np
 
-from ..kernels import Integers, Remainders, check, engine
+from ..kernels import Integers, Remainders, engine
 from ..runtime import Image, Jobs
+from .vectors import MARGIN, RationalVector
 
 _log = logging.getLogger(__name__)
-#: A number counts as found when it is this many bits shorter than the modulus.
-MARGIN = 20
 WITNESSES_A_BAND = 3
-
-
-def denominator_of(value: int, modulus: int) -> int | None:
-    """The denominator of a fraction that is ``value`` modulo ``modulus``, and remarkably short.
-
-    The numerator and the denominator need not be of equal size: Euclid's algorithm runs until a
-    quotient is too large to be chance.
-    """
-    threshold = MARGIN + 2 * modulus.bit_length().bit_length()
-    a, b, previous, current = modulus, value % modulus, 0, 1
-    while b:
-        quotient, remainder = divmod(a, b)
-        # A multiple of one of the primes is no denominator: it only erases that prime's image.
-        if quotient >> threshold and math.gcd(current, modulus) == 1:
-            return abs(current)
-        a, b, previous, current = b, remainder, current, previous - quotient * current
-    return None
 
 
 class _Chain:
@@ -56,8 +37,7 @@ class _Chain:
 
         self.row_weights = draw(WITNESSES_A_BAND * shape[0]).reshape(WITNESSES_A_BAND, -1)
         self.column_weights = bands * draw(shape[1])[:, None]
-        self.witnesses = [0] * (WITNESSES_A_BAND * len(widths))
-        self.scale, self.modulus, self.count, self.next_try = 1, 1, 0, 0
+        self.witnesses = RationalVector(WITNESSES_A_BAND * len(widths))
         self.units: dict[int, int] = {}
 
     def add(self, p: int, matrix: np.ndarray) -> None:
@@ -67,39 +47,7 @@ class _Chain:
         mixed = engine.multiply(
             p, engine.multiply(p, self.row_weights, matrix), self.column_weights
         )
-        step = pow(self.modulus % p, -1, p)
-        for i, residue in enumerate(mixed.T.ravel().tolist()):
-            w = self.witnesses[i]
-            self.witnesses[i] = w + (residue * unit - w % p) * step % p * self.modulus
-        self.modulus *= p
-
-    def is_short(self, value: int) -> bool:
-        value %= self.modulus
-        return min(value, self.modulus - value) << MARGIN < self.modulus
-
-    def is_complete(self) -> bool:
-        # The last witnesses are always tested again, in case a denominator was found by chance.
-        self.count = min(self.count, len(self.witnesses) - WITNESSES_A_BAND)
-        for witness in self.witnesses[self.count :]:
-            value = self.scale * witness
-            if not self.is_short(value):
-                # Euclid's algorithm is quadratic: on long numbers, try it only now and then.
-                if len(self.units) < self.next_try or not self.rescale(value):
-                    self.next_try = max(self.next_try, self._patience())
-                    return False
-                self.next_try = 0
-            self.count += 1
-        return self.is_short(self.scale)
-
-    def _patience(self) -> int:
-        primes = len(self.units)
-        return self.next_try if primes < self.next_try else primes + 1 + primes // 12
-
-    def rescale(self, value: int) -> bool:
-        check()
-        denominator = denominator_of(value, self.modulus)
-        self.scale *= denominator or 1
-        return denominator is not None and denominator > 1
+        self.witnesses.add(p, [residue * unit for residue in mixed.T.ravel().tolist()])
 
 
 class Lifter:
@@ -129,19 +77,22 @@ class Lifter:
     def candidate(self) -> list[Integers] | None:
         """Blocks of rows of an integer matrix that fits all images, if there are enough primes."""
         for chain in self.chains:
-            while chain.is_complete():
+            # The widest band is tested again, in case a denominator was found by chance.
+            while chain.witnesses.is_recognised(doubted=WITNESSES_A_BAND):
                 blocks = self._combine(chain)
-                room = chain.modulus.bit_length() - MARGIN
+                room = chain.witnesses.modulus.bit_length() - MARGIN
                 missed = next(filter(None, (b.first_longer_than(room) for b in blocks)), None)
                 if missed is None:
                     return blocks
-                if not chain.rescale(missed):
+                if not chain.witnesses.rescale(missed):
                     break
         return None
 
     def _combine(self, chain: _Chain) -> list[Integers]:
         primes = list(chain.units)
-        remainders = Remainders(primes, [chain.scale * chain.units[p] % p for p in primes])
+        remainders = Remainders(
+            primes, [chain.witnesses.scale * chain.units[p] % p for p in primes]
+        )
         images = [self.images[p] for p in primes]
         rows, columns = images[0].shape
         step = max(1, 2**22 // (columns * len(primes) * (len(primes) + 16)))

@@ -1,11 +1,12 @@
 """The modular engine. It is internal: ``docs/architecture.rst`` describes it."""
 
-from .elimination import scalar_ode
+from .elimination import scalar_ode, tagged
 from .encoding import Encoding
 from .filtration import Filtration
-from .first_order import LARGE_PRIME, first_order_system
+from .first_order import LARGE_PRIME, first_order_system, system_of
 from .lattice import echelon
 from .problem import Problem, Unsuitable, supports
 from .proof import annihilates
+from .reconstruction import ATTEMPTS, Reconstruction
 from .series import derivatives_at_zero
-from .tracer import learn
+from .tracer import Learnt, learn, majority, random_specialisation

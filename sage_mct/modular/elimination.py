@@ -6,15 +6,15 @@ import logging
 import math
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
-from typing import Any, Callable
+from typing import Callable
 
 import numpy as np
 from sage.all import QQ, PolynomialRing
 
-from ..aliases import Ring
+from ..aliases import Polynomial, Ring
 from ..kernels import VECTOR_BITS, EulerForm, Forecast, Integers, check
 from ..lifting import descending_primes, is_lifting_prime, lift, random_primes
-from ..operators import FlatOperator, FlatSystem, Fractions, terms_of
+from ..operators import FlatOperator, FlatSystem, Fractions, dense_polynomial, terms_of
 from ..runtime import Checkpoint, Image, Jobs, Options, collection_paused, fingerprint
 from .euler_form import euler_form
 from .problem import Unsuitable
@@ -24,7 +24,7 @@ _log = logging.getLogger(__name__)
 BITS_A_DEGREE = 1.2
 
 
-def _tagged(matrix: np.ndarray) -> Image:
+def tagged(matrix: np.ndarray) -> Image:
     """An unlucky prime lowers the order, or the degree of the leading coefficient or of another."""
     return Image((len(matrix), int(np.flatnonzero(matrix[-1])[-1]), matrix.shape[1]), matrix)
 
@@ -53,7 +53,7 @@ def _images(form: EulerForm, jobs: Jobs) -> Generator[tuple[int, Image], None, N
             _log.info("modulo %d: %s in t^%d", p, shape, form.q)
         return p, image
 
-    def tasks() -> Iterator[tuple[Any, ...]]:
+    def tasks() -> Iterator[tuple[object, ...]]:
         return ((form, p, shape, jobs.seed()) for p in descending_primes() if p not in stored)
 
     for p in filter(is_lifting_prime, checkpoint.primes()):
@@ -64,11 +64,11 @@ def _images(form: EulerForm, jobs: Jobs) -> Generator[tuple[int, Image], None, N
     with closing(jobs.stream(EulerForm.image, tasks())) as results:
         for (_, p, _, _), matrix in results:
             if matrix is not None:
-                checkpoint.save(p, _tagged(matrix))
-                yield noted(p, _tagged(matrix))
+                checkpoint.save(p, tagged(matrix))
+                yield noted(p, tagged(matrix))
 
 
-def _in_t(rows: list[np.ndarray], unit: int, q: int, ring: Any, jobs: Jobs) -> list[Any]:
+def _in_t(rows: list[np.ndarray], unit: int, q: int, ring: Ring, jobs: Jobs) -> list[Polynomial]:
     """The coefficients of the ``(d/dt)^i``, from those of the ``t^i (d/dt)^i`` in ``s = t^q``.
 
     Each row holds the words of integers, which ``unit`` divides. The rows are freed as they are
@@ -85,7 +85,7 @@ def _in_t(rows: list[np.ndarray], unit: int, q: int, ring: Any, jobs: Jobs) -> l
         spread = [0] * (i + q * len(row))
         spread[i::q] = row if unit == 1 else [a // unit for a in row]
         with collection_paused():  # Sage makes an object for each coefficient.
-            coefficients.append(ring(spread[common:]))
+            coefficients.append(dense_polynomial(ring, spread[common:]))
         jobs.progress.advance()
     return coefficients
 
@@ -100,7 +100,7 @@ def _signed_content(rows: list[np.ndarray]) -> int:
     return content if leading > 0 else -content
 
 
-def over_the_rationals(form: EulerForm, name: str, jobs: Jobs) -> list[Any]:
+def over_the_rationals(form: EulerForm, name: str, jobs: Jobs) -> list[Polynomial]:
     """The normalised coefficients of the ODE."""
     jobs.progress.stage("scalar ODE")
 
@@ -116,7 +116,7 @@ def over_the_rationals(form: EulerForm, name: str, jobs: Jobs) -> list[Any]:
     return _in_t(rows, _signed_content(rows), form.q, PolynomialRing(QQ, name), jobs)
 
 
-def modulo_a_prime(form: EulerForm, ring: Ring, jobs: Jobs) -> list[Any]:
+def modulo_a_prime(form: EulerForm, ring: Ring, jobs: Jobs) -> list[Polynomial]:
     """The coefficients of the ODE in ``ring``, which is GF(p)[t]."""
     jobs.progress.stage("scalar ODE")
     p, checkpoint = int(ring.characteristic()), _checkpoint(form, jobs)
@@ -128,7 +128,7 @@ def modulo_a_prime(form: EulerForm, ring: Ring, jobs: Jobs) -> list[Any]:
         ((_, matrix),) = jobs.stream(EulerForm.image, [task])
         if matrix is None:
             raise Unsuitable(f"the prime {p} is too small: it has too few points for this degree")
-        checkpoint.save(p, image := _tagged(matrix))
+        checkpoint.save(p, image := tagged(matrix))
     return _in_t(list(image.matrix[:, :, None]), 1, form.q, ring, jobs)
 
 

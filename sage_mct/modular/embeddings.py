@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 from sage.all import QQ, ZZ
 
+from ..aliases import Field, Number
 from ..operators import prime_field
 
 
 class Numbers:
     """The ground field as vectors of rationals, and its embeddings modulo primes."""
 
-    def __init__(self, field: Any, rational: bool) -> None:
+    def __init__(self, field: Field, rational: bool) -> None:
         self.field, self.characteristic = field, int(field.characteristic())
         self.degree, self.polynomial = 1, None
         if not rational:
@@ -22,12 +22,12 @@ class Numbers:
             self.degree = int(self._absolute.degree())
             self.polynomial = self._absolute.polynomial().numerator()
 
-    def coordinates(self, c: Any) -> list[Any]:
+    def coordinates(self, c: Number) -> list[Number]:
         if self.polynomial is not None:
             return list(self._into(c).list())
         return [ZZ(c.lift()) if self.characteristic else QQ(c)]
 
-    def number(self, coordinates: Sequence[int]) -> Any:
+    def number(self, coordinates: Sequence[int]) -> Number:
         if self.polynomial is None:
             return self.field(coordinates[0])
         return self._back(self._absolute(list(coordinates)))

@@ -6,8 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 from sage.all import QQ, lcm
 
+from ..aliases import Polynomial
 from ..kernels import Integers, check, engine
 from ..operators import terms_of
 from ..runtime import limits
@@ -39,7 +41,7 @@ class Encoding:
             or all(c in QQ for group, _ in values for f in group for c in f.coefficients()),
         )
         self.operators: list[Terms] = []
-        self.denominators: list[Any] = []
+        self.denominators: list[Polynomial] = []
         self._terms: list[list[tuple[Any, Form, int]]] = []
         for group, (numerators, denominator) in zip(groups, values):
             self._add_group(group, numerators, denominator)
@@ -70,7 +72,23 @@ class Encoding:
         """For each operator, the most levels by which it moves a monomial."""
         return [self.filtration.span([e for _, e in a]) for a in self.operators]
 
-    def _add_group(self, group: Sequence[Terms], numerators: Sequence[Any], common: Any) -> None:
+    def table(self, p: int) -> np.ndarray:
+        """Modulo ``p``, a row for each term of the operators, and a column for each monomial."""
+        table = np.zeros((sum(map(len, self.operators)), len(self.monomials)), dtype=np.uint64)
+        table[self._places] = self.scalars % p
+        return table
+
+    @cached_property
+    def _places(self) -> tuple[list[int], list[int]]:
+        """The row and the column of each scalar in the table."""
+        keys = [(i, key) for i, a in enumerate(self.operators) for key in a]
+        row_of = {key: j for j, key in enumerate(keys)}
+        rows = [row_of[i, key] for i, terms in enumerate(self._terms) for key, _, _ in terms]
+        return rows, [term[1] for terms in self.rows for term in terms]
+
+    def _add_group(
+        self, group: Sequence[Terms], numerators: Sequence[Polynomial], common: Polynomial
+    ) -> None:
         check()
         expanded = [
             [

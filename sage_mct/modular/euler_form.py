@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from sage.all import ZZ, lcm
 
+from ..aliases import Polynomial
 from ..kernels import EulerForm, Integers, check
 from ..operators import Fractions
 
 
-def integer_table(polynomials: Sequence[Any]) -> np.ndarray:
+def integer_table(polynomials: Sequence[Polynomial]) -> np.ndarray:
     """Coefficients by degree and polynomial, as Python integers, after one common scaling."""
     if not polynomials[0].base_ring().characteristic():
         scale = lcm(list({f.denominator() for f in polynomials}))
@@ -45,7 +45,7 @@ def _grading(edges: np.ndarray, size: int, others: Sequence[int]) -> tuple[int, 
     return q, shifts % q
 
 
-def _factors(f: Any) -> list[Any]:
+def _factors(f: Polynomial) -> list[Polynomial]:
     if f.base_ring() is not ZZ:
         return [g for g, _ in f.factor()]
     # Unlike factor(), this stays clear of PARI and of factoring the content.

@@ -6,11 +6,13 @@ import logging
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Callable
+from functools import cached_property
+from typing import Callable
 
 import numpy as np
 from sage.all import PolynomialRing
 
+from ..aliases import Field, Polynomial
 from ..kernels import check, engine
 from ..lifting import (
     BATCH,
@@ -22,7 +24,7 @@ from ..lifting import (
     lift,
     monomial_values,
 )
-from ..operators import prime_field
+from ..operators import dense_polynomial, prime_field
 from ..runtime import Checkpoint, Image, Jobs, fingerprint
 from .problem import Unsuitable
 from .tracer import Learnt, random_specialisation
@@ -37,8 +39,8 @@ class Reductions:
     """For each target in turn, its coordinates on the basis and then any cofactors of the rows."""
 
     learnt: Learnt
-    numerators: list[Any]
-    denominator: Any
+    numerators: list[Polynomial]
+    denominator: Polynomial
 
 
 class _Replayed:
@@ -68,19 +70,29 @@ class Reconstruction:
         self.learnt, self.cofactors, self.jobs = learnt, cofactors, jobs
         self.encoding = encoding = learnt.encoding
         self.nvars, self._points = len(encoding.active), 0
+        self.is_empty = not learnt.basis and not (cofactors and learnt.rows())
+
+    @cached_property
+    def checkpoint(self) -> Checkpoint:
+        encoding, learnt = self.encoding, self.learnt
         polynomial = encoding.numbers.polynomial
         problem = [encoding.rows, encoding.scalars.words, encoding.monomials, str(polynomial)]
         problem += [tuple(vars(encoding.filtration).values()), learnt.basis]
         problem += [len(encoding.problem.relations), 1]
-        problem += [learnt.identity(cofactors)]
-        folder = jobs.options.checkpoint
-        self.checkpoint = Checkpoint(folder, "system", fingerprint(*problem) if folder else "")
+        problem += [learnt.identity(self.cofactors)]
+        folder = self.jobs.options.checkpoint
+        return Checkpoint(folder, "system", fingerprint(*problem) if folder else "")
 
-    def modulo(self, p: int) -> Reductions:
-        """The result over GF(p), for a field whose numbers are rational or residues."""
+    def modulo(self, p: int, recheck: bool = True) -> Reductions:
+        """The result over GF(p), for a field whose numbers are rational or residues.
+
+        Spare points always confirm it. With ``recheck``, so does a further replay.
+        """
+        if self.is_empty:
+            return Reductions(self.learnt, [], self.encoding.domain.modulo(p).ring.one())
         for _ in range(ATTEMPTS):
             image = self._image(p)
-            if image is not None and self._holds(image.tag, image.matrix, p):
+            if image is not None and (not recheck or self._holds(image.tag, image.matrix, p)):
                 return self._polynomials(image.tag, image.matrix.tolist(), prime_field(p))
         raise Unlucky
 
@@ -159,7 +171,7 @@ class Reconstruction:
             np.array_equal(a, engine.multiply(p, [a[-1:]], [b])[0]) for a, b in pairs
         )
 
-    def _polynomials(self, tag: Sequence[int], rows: list[list[int]], ground: Any) -> Reductions:
+    def _polynomials(self, tag: Sequence[int], rows: list[list[int]], ground: Field) -> Reductions:
         numbers, names = self.encoding.numbers, self.encoding.domain.names
         ring = PolynomialRing(ground, names)
         if numbers.degree > 1:
@@ -175,7 +187,7 @@ class Reconstruction:
             if len(names) > 1:
                 polynomials.append(ring({m: ground(c) for m, c in zip(exponents, row) if c}))
             else:
-                polynomials.append(ring(row))
+                polynomials.append(dense_polynomial(ring, row))
         return Reductions(self.learnt, polynomials[:-1], polynomials[-1])
 
 
@@ -187,9 +199,9 @@ def reductions(
         learnt = learn()
         characteristic = learnt.encoding.numbers.characteristic
         jobs.progress.stage("first-order system")
-        if not learnt.basis and not (cofactors and learnt.rows()):
-            return Reductions(learnt, [], learnt.encoding.domain.ring.one())
         reconstruction = Reconstruction(learnt, cofactors, jobs)
+        if reconstruction.is_empty:
+            return Reductions(learnt, [], learnt.encoding.domain.ring.one())
         for p in dict.fromkeys([characteristic or prime, characteristic or None]):
             try:
                 return reconstruction.modulo(p) if p else reconstruction.lifted()

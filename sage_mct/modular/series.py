@@ -8,6 +8,7 @@ from typing import Any, Callable
 
 import numpy as np
 
+from ..aliases import Number
 from ..kernels import VECTOR_BITS, Integers, engine
 from ..lifting import descending_primes, lift, random_primes
 from ..operators import FlatSystem
@@ -36,7 +37,7 @@ def _series(p: int, table: Integers, initial: Integers, count: int) -> np.ndarra
 
 def derivatives_at_zero(
     system: FlatSystem,
-    first_terms: Callable[[int], Sequence[Sequence[Any]]],
+    first_terms: Callable[[int], Sequence[Sequence[Number]]],
     count: int,
     bits: int,
     jobs: Jobs,

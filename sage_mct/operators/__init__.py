@@ -6,7 +6,7 @@ from typing import Any, Callable
 
 import sage.all  # noqa: F401  (Sage 9 cannot import its modules one by one.)
 
-from ..aliases import Ring  # keep
+from ..aliases import Ring
 from .algebra import OperatorAlgebra, make_operator
 from .conversion import as_flat, from_coefficients
 from .domain import Domain, Meaning, is_rational_function
@@ -21,6 +21,7 @@ from .ore import is_ore_operator, twist_of
 from .printing import monomial_text, term_texts
 from .recurrence import Recurrence
 from .towers import (
+    dense_polynomial,
     flattened,
     ground,
     indeterminates,
@@ -29,6 +30,7 @@ from .towers import (
     moved,
     named_generators,
     prime_field,
+    replacements,
     substitute,
     terms_of,
     tower,

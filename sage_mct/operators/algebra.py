@@ -19,7 +19,7 @@ from .ore import domain_of, is_ore_algebra
 from .pickling import pickled
 from .printing import latex_symbols
 
-if TYPE_CHECKING:  # keep
+if TYPE_CHECKING:
     from .element import Operator
 
 _OPERATIONS = (operator.add, operator.sub, operator.mul, operator.truediv)

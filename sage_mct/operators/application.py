@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any, Callable
+from typing import Callable
 
 from sage.all import SR, PolynomialRing, parent
+from sage.structure.element import Element
 
+from ..aliases import Formula, Polynomial, RationalFunction
 from .domain import Domain, is_rational_function
 from .flat import FlatOperator, images
 from .towers import tower
 
 
-def act(operator: FlatOperator, f: Any) -> Any:
+def act(operator: FlatOperator, f: Formula) -> Formula:
     """The image of a symbolic expression, a rational function or a series."""
     domain = operator.domain
     if parent(f) is SR:
@@ -46,7 +48,7 @@ def _names_in(domain: Domain, names: tuple[str, ...]) -> tuple[str, ...]:
     return domain.variables
 
 
-def _on_rational_function(operator: FlatOperator, f: Any) -> Any:
+def _on_rational_function(operator: FlatOperator, f: RationalFunction) -> RationalFunction:
     ours, source = operator.domain, parent(f)
     names = _names_in(ours, tower(source)[1])
     renamed = Domain(ours.ground, ours.constants, names)
@@ -66,10 +68,15 @@ def _on_rational_function(operator: FlatOperator, f: Any) -> Any:
     return image
 
 
-def _combine(operator: FlatOperator, f: Any, gens: list[Any], convert: Callable[[Any], Any]) -> Any:
+def _combine(
+    operator: FlatOperator,
+    f: Formula,
+    gens: list[Element],
+    convert: Callable[[Polynomial], Element],
+) -> Formula:
     domain = operator.domain
 
-    def step(g: Any, index: int) -> Any:
+    def step(g: Formula, index: int) -> Formula:
         t = gens[index]
         if domain.variables[index] in domain.shifts:
             return g.subs(**{str(t): t + 1})

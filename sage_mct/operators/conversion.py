@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from sage.rings.polynomial.ore_polynomial_element import OrePolynomial
@@ -47,7 +47,7 @@ def from_coefficients(given: Any, variable: Variable | None, is_shift: bool) -> 
         raise TypeError("expected a list of coefficients; parse_operator reads text")
     if isinstance(given, Element) and not isinstance(given, Vector):
         variable = _acted_on(given, variable, is_shift)
-    elif isinstance(given, (Mapping, set, frozenset)) or not hasattr(given, "__iter__"):
+    elif isinstance(given, (Mapping, set, frozenset)) or not isinstance(given, (Iterable, Vector)):
         raise TypeError(f"expected a list of coefficients, not {given!r}")
     values = [from_symbolic(c) for c in given]
     for c in values:

@@ -10,7 +10,6 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
 from sage.all import (
     QQ,
@@ -25,13 +24,14 @@ from sage.all import (
 )
 from sage.rings.polynomial.multi_polynomial_libsingular import MPolynomialRing_libsingular
 from sage.structure.coerce import py_scalar_to_element
-from sage.structure.element import Expression, get_coercion_model
+from sage.structure.element import Element, Expression, get_coercion_model
 from sage.structure.parent import Parent
 
-from ..aliases import Exponents, Number, Polynomial, RationalFunction, Ring
+from ..aliases import Exponents, Field, Formula, Number, Polynomial, RationalFunction, Ring
 from ..kernels import check
+from ..runtime import pari_explained, require_main_thread
 from . import kronecker
-from .towers import is_fraction_field, prime_field, substitute, terms_of, tower
+from .towers import is_fraction_field, prime_field, require_usable, substitute, terms_of, tower
 
 
 def holds_rational_functions(ring: Parent | type) -> bool:
@@ -51,7 +51,7 @@ def is_rational_function(value: object) -> bool:
     return holds_rational_functions(parent(value))
 
 
-def from_symbolic(value: Any) -> Any:
+def from_symbolic(value: Formula) -> Element:
     """A symbolic rational function or a Python number as an algebraic element; all else stays."""
     if parent(value) is not SR:
         return value if isinstance(value, (int, float)) else py_scalar_to_element(value)
@@ -90,7 +90,7 @@ class Meaning:
 class Domain:
     """The coefficients of operators in ``variables``, of which ``shifts`` are discrete."""
 
-    ground: Any
+    ground: Field
     constants: tuple[str, ...]
     variables: tuple[str, ...]
     shifts: frozenset[str] = frozenset()
@@ -133,8 +133,9 @@ class Domain:
         """A coefficient as an expression, in which each constant is what it stands for."""
         if not self.meanings and (self.ground is QQ or self.ground not in NumberFields()):
             return SR(f)
-        images = {name: SR.symbol(name) for name in self.names}
-        images.update((meaning.name, meaning.value) for meaning in self.meanings)
+        images = {meaning.name: meaning.value for meaning in self.meanings}
+        # Once a symbol is named pi, Sage reads that text as the symbol: make none without need.
+        images.update({name: SR.symbol(name) for name in self.names if name not in images})
         return substitute(f, images, _symbolic_number)
 
     @cached_property
@@ -147,25 +148,27 @@ class Domain:
         return tuple(("S" if name in self.shifts else "D") + name for name in self.variables)
 
     @cached_property
-    def ring(self) -> Any:
+    def ring(self) -> Ring:
         """The flat ring, in which all the computing is done."""
-        return PolynomialRing(self.ground, self.names)
+        require_usable(self.ground)
+        with pari_explained():
+            return PolynomialRing(self.ground, self.names)
 
     @cached_property
-    def nested(self) -> Any:
+    def nested(self) -> Ring:
         """The ring that users see: polynomials in the variables over the field of constants."""
         if not self.constants:
             return self.ring
         base = PolynomialRing(self.ground, self.constants).fraction_field()
         return PolynomialRing(base, self.variables)
 
-    def gen(self, name: str) -> Any:
+    def gen(self, name: str) -> Polynomial:
         return self.ring.gen(self.names.index(name))
 
-    def from_terms(self, terms: dict[Exponents, Any]) -> Any:
+    def from_terms(self, terms: dict[Exponents, Number]) -> Polynomial:
         return _from_terms(self.ring, terms)
 
-    def fraction(self, value: Any) -> tuple[Any, Any]:
+    def fraction(self, value: RationalFunction) -> tuple[Polynomial, Polynomial]:
         """A numerator and a denominator in the flat ring. Variables are matched by name."""
         source, one = parent(value), self.ring.one()
         if source is self.ring:
@@ -200,11 +203,11 @@ class Domain:
             denominator *= self.ring.gen(place) ** -low
         return self.from_terms(flat), denominator
 
-    def polynomial(self, value: Any) -> Any:
+    def polynomial(self, value: RationalFunction) -> Polynomial:
         """An element of the flat ring, from a polynomial of another ring."""
         return self.quotient(*self.fraction(value))
 
-    def clear(self, values: Iterable[Any]) -> tuple[list[Any], Any]:
+    def clear(self, values: Iterable[RationalFunction]) -> tuple[list[Polynomial], Polynomial]:
         """Numerators over one common denominator."""
         fractions = [self.fraction(value) for value in values]
         common = self.ring.one()
@@ -215,18 +218,18 @@ class Domain:
         scales = {d: self.quotient(common, d) for d in denominators}
         return [n if scales[d].is_one() else n * scales[d] for n, d in fractions], common
 
-    def unflatten(self, polynomial: Any) -> Any:
+    def unflatten(self, polynomial: Polynomial) -> Polynomial:
         """A flat polynomial as an element of :attr:`nested`."""
         if not self.constants:
             return polynomial
         count, base = len(self.constants), self.nested.base_ring()
-        groups: dict[Exponents, dict[Exponents, Any]] = {}
+        groups: dict[Exponents, dict[Exponents, Number]] = {}
         for exponents, c in terms_of(polynomial).items():
             groups.setdefault(exponents[count:], {})[exponents[:count]] = c
         parts = {e: base(_from_terms(base.ring(), part)) for e, part in groups.items()}
         return _from_terms(self.nested, parts)
 
-    def degree(self, polynomial: Any) -> int:
+    def degree(self, polynomial: Polynomial) -> int:
         """The total degree in the variables."""
         if not self.constants or not polynomial:
             return int(polynomial.degree())
@@ -239,11 +242,11 @@ class Domain:
             groups.setdefault(exponents[-1], {})[(*exponents[:-1], 0)] = c
         return {power: self.from_terms(part) for power, part in groups.items()}
 
-    def shifted(self, polynomial: Any, name: str) -> Any:
+    def shifted(self, polynomial: Polynomial, name: str) -> Polynomial:
         """The polynomial at ``name + 1``."""
         return polynomial([g + 1 if str(g) == name else g for g in self.ring.gens()])
 
-    def leading_term(self, polynomial: Any) -> tuple[Exponents, Any]:
+    def leading_term(self, polynomial: Polynomial) -> tuple[Exponents, Number]:
         """The largest term, where the variables count before the constants."""
         if len(self.names) == 1:
             return (polynomial.degree(),), polynomial.leading_coefficient()
@@ -259,15 +262,18 @@ class Domain:
         singular = isinstance(self.ring, MPolynomialRing_libsingular)
         return len(self.names) == 1 or (singular and self.ground.characteristic() < 2**29)
 
-    def gcd(self, a: Any, b: Any) -> Any:
+    def gcd(self, a: Polynomial, b: Polynomial) -> Polynomial:
         """A greatest common divisor, up to a factor in the ground field."""
         if not a or not b:
             return a or b
         if a.is_constant() or b.is_constant():
             return self.ring.one()
+        by_singular = self._has_division and len(self.names) > 1
+        if not (by_singular or self.ground is QQ or self.ground.characteristic()):
+            require_main_thread("algebraic numbers")
         return a.gcd(b) if self._has_division else kronecker.gcd(a, b)
 
-    def quotient(self, a: Any, b: Any) -> Any:
+    def quotient(self, a: Polynomial, b: Polynomial) -> Polynomial:
         """The quotient of ``a`` by a divisor of it."""
         if not a or b.is_one():
             return a
@@ -275,7 +281,7 @@ class Domain:
             return a * ~b.constant_coefficient()
         return a // b if self._has_division else kronecker.quotient(a, b)
 
-    def content(self, polynomials: Iterable[Any]) -> Any:
+    def content(self, polynomials: Iterable[Polynomial]) -> Polynomial:
         """A greatest common divisor of many."""
         common = self.ring.zero()
         for p in sorted(filter(None, polynomials), key=lambda p: p.degree()):
@@ -283,7 +289,9 @@ class Domain:
             common = self.gcd(common, p)
         return common
 
-    def primitive(self, polynomials: Sequence[Any], common: Any = None) -> list[Any]:
+    def primitive(
+        self, polynomials: Sequence[Polynomial], common: Polynomial | None = None
+    ) -> list[Polynomial]:
         """The normal form of a vector, whose last non-zero entry leads, up to a scalar factor.
 
         Only the factor ``common`` is cancelled, if it is given.
@@ -295,7 +303,7 @@ class Domain:
         scale = self._normalising_scale([p for p in reduced if p])
         return reduced if scale.is_one() else [p * scale for p in reduced]
 
-    def _normalising_scale(self, polynomials: list[Any]) -> Any:
+    def _normalising_scale(self, polynomials: list[Polynomial]) -> Number:
         leading = self.leading_term(polynomials[-1])[1]
         if self.ground is QQ:
             top, bottom = ZZ.zero(), ZZ.one()
@@ -311,7 +319,7 @@ class Domain:
         return scale
 
 
-def _from_terms(ring: Any, terms: dict[Exponents, Any]) -> Any:
+def _from_terms(ring: Ring, terms: dict[Exponents, RationalFunction]) -> Polynomial:
     return ring(terms if ring.ngens() > 1 else {e: c for (e,), c in terms.items()})
 
 
@@ -319,5 +327,6 @@ def _symbolic_number(c: Number) -> Expression:
     """Radicals where there are any. Sage would keep an opaque number that cancels with none."""
     numbers = parent(c)
     if numbers in NumberFields() and c not in QQ and QQbar.has_coerce_map_from(numbers):
+        require_main_thread("algebraic numbers")
         return SR(QQbar(c).radical_expression())
     return SR(c)

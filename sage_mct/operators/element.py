@@ -12,7 +12,16 @@ from sage.cpython.getattr import getattr_from_other_class
 from sage.structure.element import Expression, RingElement
 from sage.structure.richcmp import op_EQ, op_NE
 
-from ..aliases import Exponents, Formula, RationalFunction, Variable
+from ..aliases import (
+    Exponents,
+    Formula,
+    OreAlgebra,
+    OreOperator,
+    Polynomial,
+    RationalFunction,
+    Ring,
+    Variable,
+)
 from ..kernels import is_prime
 from . import ore, printing
 from .algebra import OperatorAlgebra, make_operator
@@ -111,7 +120,7 @@ class Operator(RingElement, Typeset):
         """The largest degree of a coefficient, or of its numerator, in the variables."""
         return max(map(self._flat_.domain.degree, self._flat_.terms.values()), default=-1)
 
-    def variables(self) -> tuple[Any, ...]:
+    def variables(self) -> tuple[Polynomial, ...]:
         """The variables that the derivations and shifts act on."""
         return tuple(self._flat_.domain.nested.gens())
 
@@ -157,7 +166,7 @@ class Operator(RingElement, Typeset):
 
     substitute = subs
 
-    def base_ring(self) -> Any:
+    def base_ring(self) -> Ring:
         """The ring of the coefficients."""
         ring = self._flat_.domain.nested
         return ring.fraction_field() if self._flat_.domain.degree(self._flat_.denominator) else ring
@@ -166,7 +175,7 @@ class Operator(RingElement, Typeset):
         """The non-zero coefficients, by the exponents of the derivations and shifts."""
         return {m: self._coefficient(m) for m in self._flat_.orders()}
 
-    def _coefficient(self, orders: Exponents) -> Any:
+    def _coefficient(self, orders: Exponents) -> RationalFunction:
         domain = self._flat_.domain
         c = domain.unflatten(self._flat_.terms.get(orders, domain.ring.zero()))
         if self._flat_.denominator.is_one():
@@ -174,7 +183,7 @@ class Operator(RingElement, Typeset):
         d = domain.unflatten(self._flat_.denominator)
         return c * ~d.constant_coefficient() if d.is_constant() else c / d
 
-    def leading_coefficient(self) -> Any:
+    def leading_coefficient(self) -> RationalFunction:
         """The coefficient of the highest derivative or shift."""
         return self._coefficient(self._flat_.orders()[-1]) if self else self.base_ring().zero()
 
@@ -225,7 +234,7 @@ class Operator(RingElement, Typeset):
             raise ValueError(f"the operator is over {ground}, not over the rationals")
         return make_operator(self._flat_.modulo(prime))
 
-    def __call__(self, f: Any) -> Any:
+    def __call__(self, f: Formula) -> Formula:
         r"""
         Apply the operator to a polynomial, rational function, series or symbolic expression.
 
@@ -243,7 +252,7 @@ class Operator(RingElement, Typeset):
         """
         return act(self._flat_, f)
 
-    def to_ore_algebra(self, algebra: Any = None) -> Any:
+    def to_ore_algebra(self, algebra: OreAlgebra | None = None) -> OreOperator:
         r"""
         This operator as an element of an ``OreAlgebra``; ``algebra(L)`` does the same.
 
@@ -268,7 +277,7 @@ class Operator(RingElement, Typeset):
         """Sage's own test asks for inheritance, in place of the look-up above."""
         self._tester(**options).assertTrue(hasattr(self, "_dummy_attribute"))
 
-    def _polynomial_(self, ring: Any) -> Any:
+    def _polynomial_(self, ring: Ring) -> Polynomial:
         """Sage's hook for ``algebra(L)``, which ore_algebra hands to a commutative ring."""
         return ore.to_commutative(self._flat_, ring)
 

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import heapq
-from typing import Any
 
-from ..aliases import Exponents
+from ..aliases import Exponents, Polynomial
 from ..kernels import check
 from .domain import Domain, degrevlex
 from .flat import FlatOperator
@@ -78,9 +77,9 @@ class _FractionFree:
 
     def __init__(self, domain: Domain) -> None:
         self.domain = domain
-        self.rows: list[tuple[int, list[Any]]] = []
+        self.rows: list[tuple[int, list[Polynomial]]] = []
 
-    def insert(self, vector: list[Any]) -> list[Any] | None:
+    def insert(self, vector: list[Polynomial]) -> list[Polynomial] | None:
         """Keep an independent vector; for another, return its relation with those kept."""
         domain, size, zero = self.domain, len(vector), self.domain.ring.zero()
         row = [*vector, *[zero] * len(self.rows), domain.ring.one()]

@@ -8,9 +8,9 @@ from typing import Any
 
 from sage.all import Sequence as SageSequence
 from sage.all import latex, matrix, vector
-from sage.structure.element import Matrix
+from sage.structure.element import Matrix, Vector
 
-from ..aliases import Field, Variable
+from ..aliases import Field, RationalFunction, Variable
 from . import printing
 from .domain import Domain, is_rational_function
 from .flat_system import FlatSystem, Fractions
@@ -48,10 +48,10 @@ class FirstOrderSystem(Typeset):
 
     def __init__(
         self,
-        basis: Iterable[Any],
-        matrices: Mapping[Any, Any],
-        coordinates: Iterable[Any],
-        shifts: Iterable[Any] = (),
+        basis: Iterable[object],
+        matrices: Mapping[RationalFunction, Matrix],
+        coordinates: Iterable[RationalFunction],
+        shifts: Iterable[Variable] = (),
         proved: bool = False,
     ) -> None:
         basis, coordinates, shifts = list(basis), list(coordinates), list(map(str, shifts))
@@ -83,7 +83,7 @@ class FirstOrderSystem(Typeset):
         flat = self._flat_
         return flat.domain.ring.fraction_field() if flat.field is None else flat.field
 
-    def _in_field(self, fractions: Fractions) -> list[Any]:
+    def _in_field(self, fractions: Fractions) -> list[RationalFunction]:
         field, names = self._field, self._flat_.domain.names
         ring = field.one().numerator().parent()
         if ring.variable_names() == names:
@@ -101,7 +101,7 @@ class FirstOrderSystem(Typeset):
         return list(self._flat_.basis)
 
     @cached_property
-    def _built(self) -> dict[Any, Any]:
+    def _built(self) -> dict[RationalFunction, Matrix]:
         size, built = len(self._flat_.basis), {}
         for name, fractions in zip(self._flat_.domain.variables, self._flat_.matrices):
             A = matrix(self._field, size, size, self._in_field(fractions))
@@ -110,24 +110,24 @@ class FirstOrderSystem(Typeset):
         return built
 
     @property
-    def matrices(self) -> dict[Any, Any]:
+    def matrices(self) -> dict[RationalFunction, Matrix]:
         """The matrix of each parameter."""
         return dict(self._built)
 
     @property
-    def matrix(self) -> Any:
+    def matrix(self) -> Matrix:
         """The matrix, if there is one parameter."""
         if len(self._flat_.matrices) > 1:
             raise ValueError("the system has several parameters: use its attribute matrices")
         return next(iter(self._built.values()))
 
     @property
-    def coordinates(self) -> Any:
+    def coordinates(self) -> Vector:
         """The vector of the coordinates of the integral."""
         return vector(self._field, self._in_field(self._flat_.coordinates))
 
     @property
-    def shifts(self) -> tuple[Any, ...]:
+    def shifts(self) -> tuple[RationalFunction, ...]:
         """The discrete parameters."""
         domain = self._flat_.domain
         return tuple(_generator(self._field, n) for n in domain.variables if n in domain.shifts)
@@ -169,7 +169,7 @@ class FirstOrderSystem(Typeset):
         matrices = self.matrix if len(self._flat_.matrices) == 1 else self.matrices
         return iter((self.basis, matrices, self.coordinates))
 
-    def _key(self) -> tuple[Any, ...]:
+    def _key(self) -> tuple[object, ...]:
         return tuple(map(str, self._flat_.basis)), self._flat_.domain.symbols
 
     def __eq__(self, other: object) -> bool:
@@ -204,7 +204,7 @@ class FirstOrderSystem(Typeset):
         return pickled("first-order", flat.domain, *state)
 
 
-def _generator(field: Any, name: str) -> Any:
+def _generator(field: Field, name: str) -> RationalFunction:
     """The generator of this name, at whatever level of the tower."""
     level = field
     while name not in level.variable_names():

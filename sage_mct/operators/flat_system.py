@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from ..aliases import Field
+from ..aliases import Field, Polynomial
 from ..kernels import check
 from .domain import Domain
 
@@ -14,8 +14,8 @@ from .domain import Domain
 class Fractions(NamedTuple):
     """A vector, or a matrix row after row, as flat polynomials over a common denominator."""
 
-    numerators: list[Any]
-    denominator: Any
+    numerators: list[Polynomial]
+    denominator: Polynomial
 
     def moved(self, domain: Domain) -> Fractions:
         numerators = [domain.polynomial(p) for p in self.numerators]

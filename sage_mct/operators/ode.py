@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
+from sage.all import CC, CDF, QQ, Graphics, point2d
 
-from sage.all import CC, CDF, QQ, point2d
-
+from ..aliases import Number, Variable
 from .algebra import make_operator
 from .ordinary import OrdinaryOperator
 from .recurrence import Recurrence, taylor_recurrence
@@ -47,7 +46,7 @@ class ODE(OrdinaryOperator):
     _noun = "ODE"
     _discrete = False
 
-    def recurrence(self, exponential: bool = False, variable: Any = "n") -> Recurrence:
+    def recurrence(self, exponential: bool = False, variable: Variable = "n") -> Recurrence:
         r"""
         The recurrence, for all `n \geq 0`, of the coefficients of every power series solution.
 
@@ -66,7 +65,7 @@ class ODE(OrdinaryOperator):
         """
         return make_operator(taylor_recurrence(self._flat_, str(variable), exponential))
 
-    def singularities(self) -> list[Any]:
+    def singularities(self) -> list[Number]:
         r"""
         The distinct complex roots of the leading coefficient, as floats, the smallest first.
 
@@ -94,7 +93,7 @@ class ODE(OrdinaryOperator):
             map(CDF, approximate_roots(leading)), key=lambda z: (float(f"{abs(z):.9e}"), z.arg())
         )
 
-    def plot_singularities(self, **options: Any) -> Any:
+    def plot_singularities(self, **options: object) -> Graphics:
         r"""
         A plot of :meth:`singularities` in the complex plane. The options go to ``point2d``.
 

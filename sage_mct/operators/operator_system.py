@@ -6,6 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 from typing import Any, Union
 
+from sage.structure.parent import Parent
+
+from ..aliases import Formula, OreAlgebra, Polynomial
 from . import ore
 from .algebra import make_operator
 from .conversion import as_flat
@@ -59,7 +62,7 @@ class OperatorSystem(Typeset):
         """The operators."""
         return self._operators
 
-    def variables(self) -> tuple[Any, ...]:
+    def variables(self) -> tuple[Polynomial, ...]:
         """The parameters that the derivations and shifts act on."""
         return self._operators[0].variables()
 
@@ -71,7 +74,7 @@ class OperatorSystem(Typeset):
         """The normalised images of the operators modulo a prime."""
         return make_system(p.modulo(prime)._flat_ for p in self)
 
-    def to_ore_algebra(self, algebra: Any = None) -> Any:
+    def to_ore_algebra(self, algebra: OreAlgebra | None = None) -> Parent:
         """The left ideal that the operators generate in an ``OreAlgebra``."""
         if algebra is None:
             algebra = ore.default_algebra(self._domain, fractions=True)
@@ -83,7 +86,7 @@ class OperatorSystem(Typeset):
 
         return "".join(text_pieces(self, dialect, name))
 
-    def __call__(self, f: Any) -> list[Any]:
+    def __call__(self, f: Formula) -> list[Formula]:
         """The images of a function by the operators."""
         return [operator(f) for operator in self]
 
@@ -112,7 +115,7 @@ class OperatorSystem(Typeset):
         rows = r" \\ ".join(operator._latex_() for operator in self)
         return rf"\left\{{\begin{{array}}{{l}} {rows} \end{{array}}\right."
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         from . import _rebuild  # Pickles name the package, so that its files may move.
 
         return _rebuild, (1, "system", self._operators, self.is_proved())

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+import builtins
 import operator
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 from sage.structure.element import get_coercion_model
 
-from ..aliases import Formula, OreOperator, Variable
+from ..aliases import Formula, OreOperator, RationalFunction, Variable
 from .algebra import OperatorAlgebra, make_operator
 from .conversion import as_flat, from_coefficients
 from .domain import from_symbolic
@@ -35,22 +35,22 @@ class OrdinaryOperator(Operator):
             raise ValueError(f"an operator in {', '.join(domain.symbols)} is no {self._noun}")
         self._fill(OperatorAlgebra(domain), given.tidied(), proved)
 
-    def list(self) -> list[Any]:
+    def list(self) -> list[RationalFunction]:
         """The coefficients, lowest order first."""
         return [self[i] for i in range(self.order() + 1)]
 
-    def coefficients(self, sparse: bool = True) -> Any:
+    def coefficients(self, sparse: bool = True) -> builtins.list[RationalFunction]:
         """The coefficients, lowest order first; only the non-zero ones if ``sparse``."""
         return [c for c in self.list() if c or not sparse]
 
-    def dict(self) -> Any:
+    def dict(self) -> builtins.dict[int, RationalFunction]:
         """The non-zero coefficients, by order."""
         return {order: c for (order,), c in super().dict().items()}
 
-    def __getitem__(self, order: int) -> Any:
+    def __getitem__(self, order: int) -> RationalFunction:
         return self._coefficient((operator.index(order),))
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[RationalFunction]:
         return iter(self.list())
 
     def monic(self) -> Operator:

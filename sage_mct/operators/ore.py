@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, Callable, NamedTuple
+from typing import Callable, NamedTuple
 
-from sage.all import PolynomialRing
+from sage.all import ZZ, PolynomialRing
 from sage.structure.element import Element
 
-from ..aliases import OreAlgebra, OreOperator, RationalFunction, Ring
+from ..aliases import OreAlgebra, OreOperator, Polynomial, RationalFunction, Ring
 from .domain import Domain
 from .flat import FlatOperator
 from .towers import indeterminates, named_generators, terms_of, tower
@@ -26,7 +26,7 @@ _MISSING = (
 )
 
 
-def default_algebra(domain: Domain, fractions: bool) -> Any:
+def default_algebra(domain: Domain, fractions: bool) -> OreAlgebra:
     """The Ore algebra over the polynomials in the variables, or over their fractions."""
     try:
         from ore_algebra import OreAlgebra
@@ -116,7 +116,7 @@ def from_element(element: OreOperator) -> FlatOperator:
     return FlatOperator(domain, dict(zip(terms, numerators)), denominator)
 
 
-def to_element(operator: FlatOperator, algebra: Any) -> Any:
+def to_element(operator: FlatOperator, algebra: OreAlgebra | None) -> OreOperator:
     """The operator in this Ore algebra, or in the default one."""
     domain = operator.domain
     if algebra is None:
@@ -128,7 +128,7 @@ def to_element(operator: FlatOperator, algebra: Any) -> Any:
     return algebra(_polynomial(operator, ring, actions))
 
 
-def to_commutative(operator: FlatOperator, ring: Any) -> Any:
+def to_commutative(operator: FlatOperator, ring: Ring) -> Polynomial:
     """The operator in the commutative ring behind an algebra, of which only the names are known."""
     variables = tower(ring.base_ring())[1]
     actions = [(name[0].upper(), name[1:].lstrip("_")) for name in ring.variable_names()]
@@ -142,7 +142,9 @@ def to_commutative(operator: FlatOperator, ring: Any) -> Any:
     return _polynomial(operator, ring, actions)
 
 
-def _polynomial(operator: FlatOperator, ring: Any, actions: Sequence[tuple[str, str]]) -> Any:
+def _polynomial(
+    operator: FlatOperator, ring: Ring, actions: Sequence[tuple[str, str]]
+) -> Polynomial:
     domain, base = operator.domain, ring.base_ring()
     symbols, variables = [kind + name for kind, name in actions], domain.variables
     # One variable may have another name there, unless that would confuse it with a constant.
@@ -170,17 +172,26 @@ def _polynomial(operator: FlatOperator, ring: Any, actions: Sequence[tuple[str, 
     return ring(terms)
 
 
-def _converter(domain: Domain, names: tuple[str, ...], base: Any) -> Any:
+def _converter(
+    domain: Domain, names: tuple[str, ...], base: Ring
+) -> Callable[[Polynomial], RationalFunction]:
     """The map from the flat ring to ``base`` that sends the generators to those of these names."""
     if base is domain.nested or base is domain.nested.fraction_field():
         return lambda c: base(domain.unflatten(c))
     if len(names) == 1 and tower(base)[1] == names:
         ring = base.ring() if base.is_field() else base
         target = Domain(tower(base)[0], (), names)
-        return lambda c: base(ring(target.polynomial(PolynomialRing(domain.ground, names)(c))))
+
+        def univariate(c: Polynomial) -> Element:
+            f = target.polynomial(PolynomialRing(domain.ground, names)(c))
+            if ring.base_ring() is ZZ:
+                return base(ring(f.numerator()) / ring(f.denominator()))
+            return base(ring(f))
+
+        return univariate
     known = base.gens_dict_recursive()
 
-    def convert(c: Any) -> Any:
+    def convert(c: Polynomial) -> RationalFunction:
         total = base.zero()
         for exponents, value in terms_of(c).items():
             term = base(value)

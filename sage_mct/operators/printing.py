@@ -8,7 +8,7 @@ from typing import Any, Callable
 
 from sage.all import QQ, SageObject, latex
 
-from ..aliases import Exponents
+from ..aliases import Exponents, Polynomial
 from .domain import Domain
 from .flat import FlatOperator
 
@@ -38,7 +38,7 @@ def monomial_text(symbols: Sequence[str], orders: Exponents) -> str:
 def term_texts(
     operator: FlatOperator,
     symbol_text: Callable[[Exponents], str],
-    coefficient_text: Callable[[Any], str] = str,
+    coefficient_text: Callable[[Polynomial], str] = str,
     style: tuple[str, str, str] = ("*", "(", ")"),
 ) -> Iterator[str]:
     """The numerator of the operator, a term at a time, with coefficients on the left."""
@@ -82,7 +82,7 @@ def latex_text(operator: FlatOperator) -> str:
     return rf"\frac{{1}}{{{latex(operator.denominator)}}} \left({numerator}\right)"
 
 
-def is_huge(polynomials: Iterable[Any]) -> bool:
+def is_huge(polynomials: Iterable[Polynomial]) -> bool:
     """Whether these would fill screens. It looks at no more of them than it must."""
     length = 0
     for p in polynomials:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any, Callable
+from typing import Callable
 
 from sage.all import QQ, SR, ZZ, PolynomialRing
 from sage.structure.element import Element, Vector, parent
 
+from ..aliases import Formula, Polynomial, Scalar
 from ..kernels import check
 from ..runtime import limits
 from .flat import FlatOperator
@@ -39,7 +40,7 @@ class Recurrence(OrdinaryOperator):
     _noun = "Recurrence"
     _discrete = True
 
-    def __call__(self, f: Any) -> Any:
+    def __call__(self, f: Formula) -> Formula:
         """Apply the recurrence to a function of `n`, or to the list ``[u(0), u(1), ...]``."""
         if not isinstance(f, (list, tuple, Vector)):
             return super().__call__(f)
@@ -54,9 +55,9 @@ class Recurrence(OrdinaryOperator):
         if not any(parent(value) is SR for value in values):
             return list(self.dict().items())
         symbolic = self._flat_.domain.symbolic
-        return [(i, lambda n, c=c: symbolic(c(n))) for i, c in self.dict().items()]  # type: ignore[misc]
+        return [(i, lambda n, c=c: symbolic(c(n))) for i, c in self.dict().items()]
 
-    def to_list(self, initial: Any, count: int) -> list[Any]:
+    def to_list(self, initial: Iterable[Scalar], count: int) -> list[Scalar]:
         """The first ``count`` terms of the solution that starts with the terms ``initial``."""
         count, order = operator.index(count), self.order()
         if not self or count < 0:
@@ -86,7 +87,7 @@ def taylor_recurrence(ode: FlatOperator, name: str, exponential: bool) -> FlatOp
     else:
         columns = [p.dict() for p in polynomials]
     # The term c t^j Dt^i moves the index by i - j.
-    diagonals: dict[int, dict[int, Any]] = {}
+    diagonals: dict[int, dict[int, Polynomial]] = {}
     for (i,), column in zip(ode.terms, columns):
         for j, c in column.items():
             diagonals.setdefault(i - j, {})[i] = c
@@ -95,7 +96,7 @@ def taylor_recurrence(ode: FlatOperator, name: str, exponential: bool) -> FlatOp
     return FlatOperator(domain, {(s,): domain.ring(p) for s, p in terms.items()}).tidied()
 
 
-def _falling_sum(coefficients: dict[int, Any], x: Any, start: int = 0) -> Any:
+def _falling_sum(coefficients: dict[int, Polynomial], x: Polynomial, start: int = 0) -> Polynomial:
     """The sum of ``coefficients[start + k] * x (x - 1) ... (x - k + 1)``, by Horner's rule."""
     check()
     if x.base_ring() is ZZ:
@@ -106,7 +107,9 @@ def _falling_sum(coefficients: dict[int, Any], x: Any, start: int = 0) -> Any:
     return total
 
 
-def _packed_falling_sum(coefficients: dict[int, Any], offset: Any, start: int) -> list[Any]:
+def _packed_falling_sum(
+    coefficients: dict[int, Polynomial], offset: Polynomial, start: int
+) -> list[Polynomial]:
     """The same for ``x = n + offset - start``, on the value at a huge power of two.
 
     One long integer in place of a polynomial saves an allocation for each coefficient and step.
@@ -124,12 +127,14 @@ def _packed_falling_sum(coefficients: dict[int, Any], offset: Any, start: int) -
     return digits
 
 
-def _ordinary(diagonals: dict[int, dict[int, Any]], n: Any) -> dict[int, Any]:
+def _ordinary(diagonals: dict[int, dict[int, Polynomial]], n: Polynomial) -> dict[int, Polynomial]:
     low = min(diagonals)
     return {d - low: _falling_sum(part, n + (d - low)) for d, part in diagonals.items()}
 
 
-def _exponential(diagonals: dict[int, dict[int, Any]], n: Any) -> dict[int, Any]:
+def _exponential(
+    diagonals: dict[int, dict[int, Polynomial]], n: Polynomial
+) -> dict[int, Polynomial]:
     """At index m, ``t^j Dt^i`` gives ``m (m - 1) ... (m - j + 1) u(m + i - j)``, for m >= 0."""
     low = min(0, *diagonals)
     digits = math.log2(1 - low) / 64 if n.parent().characteristic() == 0 else 0

@@ -9,12 +9,15 @@ from typing import Any
 import numpy
 from sage.all import ComplexBallField
 
+from ..aliases import Polynomial
 from ..kernels import check
+from ..runtime import pari_explained
 
 _TOLERANCE = 1e-14
 
 
-def approximate_roots(polynomial: Any) -> list[complex]:
+@pari_explained()
+def approximate_roots(polynomial: Polynomial) -> list[complex]:
     """The distinct roots, by the Ehrlich-Aberth iteration."""
     simple = polynomial // polynomial.gcd(polynomial.derivative())
     roots = [] if simple[0] else [0j]
@@ -30,7 +33,7 @@ def approximate_roots(polynomial: Any) -> list[complex]:
     ]
 
 
-def _aberth(polynomial: Any) -> list[complex]:
+def _aberth(polynomial: Polynomial) -> list[complex]:
     """The points are floats; only Newton's quotient is computed with more precision."""
     points = numpy.array(_starting_points(polynomial))
     precisions = dict.fromkeys(range(len(points)), 128)  # of the points that still move
@@ -60,7 +63,7 @@ def _aberth(polynomial: Any) -> list[complex]:
     return [complex(z) for z in points]
 
 
-def _starting_points(polynomial: Any) -> list[complex]:
+def _starting_points(polynomial: Polynomial) -> list[complex]:
     """Points on circles whose radii come from the Newton polygon."""
     field = ComplexBallField(64)
     hull: list[tuple[int, float]] = []

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import lru_cache
-from typing import Any, Callable
+from typing import Callable, TypeVar
 
 from sage.all import GF, QQ, ZZ, FunctionFields, PolynomialRing
+from sage.rings.finite_rings.finite_field_pari_ffelt import FiniteField_pari_ffelt
 from sage.rings.fraction_field import FractionField_generic
 from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing_generic
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
 from sage.rings.polynomial.polynomial_ring import PolynomialRing_commutative
 from sage.structure.element import Element
 
-from ..aliases import Exponents, Field, Variable
+from ..aliases import Exponents, Field, Number, Polynomial, RationalFunction, Ring, Scalar, Variable
+from ..runtime import require_main_thread
+
+K = TypeVar("K")
 
 _POLYNOMIAL_RINGS = (
     PolynomialRing_commutative,
@@ -22,19 +26,19 @@ _POLYNOMIAL_RINGS = (
 )
 
 
-def is_polynomial_ring(ring: Any) -> bool:
+def is_polynomial_ring(ring: Ring) -> bool:
     """Whether ``ring`` is a commutative polynomial ring, in one variable or several."""
     return isinstance(ring, (PolynomialRing_commutative, MPolynomialRing_base))
 
 
-def is_transcendental(ring: Any) -> bool:
+def is_transcendental(ring: Ring) -> bool:
     """Whether ``ring`` is made of polynomials, Laurent polynomials or fractions of polynomials."""
     if isinstance(ring, FractionField_generic):
         return is_transcendental(ring.ring())
     return is_polynomial_ring(ring) or isinstance(ring, LaurentPolynomialRing_generic)
 
 
-def levels(ring: Any) -> Iterator[Any]:
+def levels(ring: Ring) -> Iterator[Ring]:
     """``ring``, its base ring, and so on down."""
     while True:
         yield ring
@@ -43,14 +47,14 @@ def levels(ring: Any) -> Iterator[Any]:
         ring = ring.base_ring()
 
 
-def ground(ring: Any) -> Any:
+def ground(ring: Ring) -> Ring:
     """The ring of numbers below all the indeterminates of ``ring``."""
     return next(level for level in levels(ring) if not is_transcendental(level))
 
 
-def indeterminates(ring: Any) -> dict[str, Any]:
+def indeterminates(ring: Ring) -> dict[str, RationalFunction]:
     """The generators of ``ring`` over its :func:`ground`, by name, as elements of ``ring``."""
-    found: dict[str, Any] = {}
+    found: dict[str, RationalFunction] = {}
     for level in levels(ring):
         if not is_transcendental(level):
             break
@@ -59,9 +63,9 @@ def indeterminates(ring: Any) -> dict[str, Any]:
     return found
 
 
-def named_generators(ring: Any) -> dict[str, Any]:
+def named_generators(ring: Ring) -> dict[str, Scalar]:
     """The :func:`indeterminates` of ``ring`` and its algebraic generators."""
-    found: dict[str, Any] = {}
+    found: dict[str, Scalar] = {}
     for level in levels(ring):
         try:
             named = list(zip(level.variable_names(), level.gens()))
@@ -74,7 +78,7 @@ def named_generators(ring: Any) -> dict[str, Any]:
     return found
 
 
-def is_fraction_field(ring: Any) -> bool:
+def is_fraction_field(ring: Ring) -> bool:
     # Of the function fields, the rational ones wrap a field of fractions.
     return isinstance(ring, FractionField_generic) or (
         hasattr(ring, "field") and ring in FunctionFields()
@@ -82,7 +86,7 @@ def is_fraction_field(ring: Any) -> bool:
 
 
 @lru_cache(maxsize=256)
-def tower(ring: Any) -> tuple[Any, tuple[str, ...]]:
+def tower(ring: Ring) -> tuple[Ring, tuple[str, ...]]:
     """What lies beneath all polynomial rings and fraction fields, and their names, inmost first."""
     if ring is ZZ or ring is int:
         return QQ, ()
@@ -94,14 +98,16 @@ def tower(ring: Any) -> tuple[Any, tuple[str, ...]]:
     return ring, ()
 
 
-def terms_of(polynomial: Any) -> dict[Exponents, Any]:
+def terms_of(polynomial: Polynomial) -> dict[Exponents, Number]:
     """The non-zero coefficients by exponent tuple, in one variable as in several."""
     return {
         (tuple(e) if hasattr(e, "__len__") else (int(e),)): c for e, c in polynomial.dict().items()
     }
 
 
-def substitute(f: Any, images: Mapping[str, Any], number: Callable[[Any], Any]) -> Any:
+def substitute(
+    f: RationalFunction, images: Mapping[str, Element], number: Callable[[Number], Element]
+) -> Element:
     """``f`` with ``images`` for its indeterminates and ``number`` applied to its numbers."""
     ring = f.parent()
     if not is_transcendental(ring):
@@ -123,18 +129,19 @@ def substitute(f: Any, images: Mapping[str, Any], number: Callable[[Any], Any]) 
     return total
 
 
-def flattened(field: Any, *extra: str) -> Any:
+def flattened(field: Field, *extra: str) -> Field:
     """The fractions in the indeterminates of ``field`` and in ``extra``, as a single level.
 
     Sage's arithmetic in a tower is slow, and before version 10.6 its divisions can be wrong.
     """
     numbers = ground(field).fraction_field()
+    require_usable(numbers)
     if not extra and (not is_transcendental(field) or field.base_ring() is numbers):
         return field
     return PolynomialRing(numbers, [*indeterminates(field), *extra]).fraction_field()
 
 
-def moved(terms: dict[Any, Any], field: Any) -> dict[Any, Any]:
+def moved(terms: dict[K, Scalar], field: Field) -> dict[K, Scalar]:
     """``terms`` with its coefficients in ``field``, which has their indeterminates by name."""
     if all(c.parent() is field for c in terms.values()):
         return terms
@@ -161,3 +168,18 @@ def replacements(
             choices = f"the choices are {', '.join(known)}" if known else "there is no constant"
             raise ValueError(f"cannot substitute for {name}: {choices}")
     return values
+
+
+def dense_polynomial(ring: Ring, coefficients: Sequence[int | Number]) -> Polynomial:
+    """The polynomial with these coefficients, lowest degree first."""
+    # Sage reads a lone Python integer as a C int, which overflows at 2^31.
+    return ring(coefficients if len(coefficients) > 1 else [*coefficients, 0])
+
+
+def require_usable(numbers: Field) -> None:
+    """Refuse, outside the main thread, a field whose very elements are PARI's.
+
+    Singular would swallow the failure there, and go on with a wrong coefficient.
+    """
+    if isinstance(numbers, FiniteField_pari_ffelt):
+        require_main_thread(f"arithmetic in {numbers}")

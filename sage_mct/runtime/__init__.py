@@ -2,9 +2,9 @@
 
 from .atomic import replacing
 from .bounds import LimitError, Limits, limits
-from .caller import warn
+from .caller import pari_explained, require_main_thread, warn
 from .checkpoint import Checkpoint, Image, fingerprint
-from .garbage import collect_if_due, collection_paused
+from .garbage import collection_paused
 from .jobs import Jobs
 from .options import Options, checked_integer, running, watched
-from .progress import current_progress
+from .progress import current_progress, unreported

@@ -5,30 +5,24 @@ from __future__ import annotations
 import contextvars
 import queue
 import random
-import signal
 import threading
-import time
-import warnings
 from collections.abc import Generator, Iterable
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, suppress
 from typing import Any, Callable, TypeVar
 
 from ..kernels import Cancelled, check, stop_when
+from .caller import warn
 from .garbage import collect_if_due, collection_paused
 from .options import Options
 from .progress import current_progress
+from .threads import Pool
 
 T = TypeVar("T")
+_IN_THIS_PROCESS = (Pool, ThreadPoolExecutor)
 
 
-def _block_signals() -> None:
-    # cysignals jumps out of Sage code from its handlers, which must run in the main thread.
-    if hasattr(signal, "pthread_sigmask"):
-        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGALRM, signal.SIGHUP})
-
-
-def _until_stopped(function: Callable[..., T], *arguments: Any) -> T | None:
+def _until_stopped(function: Callable[..., T], *arguments: object) -> T | None:
     """A stopped task returns, since its traceback would keep the thread alive. The caller has the
     same deadline, and checks it before it uses a result."""
     with suppress(Cancelled, TimeoutError):
@@ -50,22 +44,13 @@ class Jobs:
         self.random = random.Random(options.seed)
         self.progress = current_progress()
         self._executor = options.executor
-        self._name = f"sage_mct {id(self)} worker"
-        self._threads = ThreadPoolExecutor(options.threads, self._name, _block_signals)
+        self._threads = Pool(options.threads)
 
     def __enter__(self) -> Jobs:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._threads.shutdown(cancel_futures=True)
-        # Left in a traceback's cycle, a thread would be finalised during some later call, and an
-        # interrupt that lands in a finaliser is dropped.
-        getattr(self._threads, "_threads", set()).clear()
-        # The pool does not wait for a thread whose start was interrupted. It ends by itself, soon.
-        for _attempt in range(1000):
-            if not any(thread.name.startswith(self._name) for thread in threading.enumerate()):
-                break
-            time.sleep(0.001)
+        self._threads.close()
 
     def seed(self) -> int:
         return self.random.getrandbits(63)
@@ -88,7 +73,7 @@ class Jobs:
 
         def submit(task: tuple[Any, ...], executor: Any) -> None:
             call = function, *task
-            if isinstance(executor, ThreadPoolExecutor):
+            if isinstance(executor, _IN_THIS_PROCESS):
                 context = contextvars.copy_context()
                 context.run(stop_when, stop)
                 call = context.run, _until_stopped, *call
@@ -96,7 +81,7 @@ class Jobs:
                 future = executor.submit(*call)
             except Exception as error:
                 if executor is self._threads:
-                    raise MemoryError(f"sage_mct could not start a thread: {error}") from None
+                    raise
                 self._give_up_executor(error)
                 return submit(task, self._threads)
             key = id(future)
@@ -118,11 +103,9 @@ class Jobs:
                 try:
                     result = future.result()
                 except (Exception, CancelledError) as error:
-                    if isinstance(executor, ThreadPoolExecutor):
+                    if isinstance(executor, _IN_THIS_PROCESS):
                         raise
-                    warnings.warn(
-                        f"the executor lost a task ({error!r}); doing it here", stacklevel=2
-                    )
+                    warn(f"the executor lost a task ({error!r}); doing it here")
                     submit(task, self._threads)
                     continue
                 check()
@@ -137,7 +120,7 @@ class Jobs:
             ours: list[Future[Any]] = []
             for future, _, executor in running.values():
                 with suppress(Exception):
-                    if not future.cancel() and isinstance(executor, ThreadPoolExecutor):
+                    if not future.cancel() and isinstance(executor, _IN_THIS_PROCESS):
                         ours.append(future)
             with pause:
                 wait(ours)
@@ -151,5 +134,5 @@ class Jobs:
 
     def _give_up_executor(self, error: Exception) -> None:
         if self._executor is not None:
-            warnings.warn(f"the executor takes no tasks ({error!r}); using threads", stacklevel=2)
+            warn(f"the executor takes no tasks ({error!r}); using threads")
         self._executor = None

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..kernels import deadline, is_prime
+from .caller import pari_explained
 from .progress import reporting
 
 if TYPE_CHECKING:
@@ -123,7 +124,7 @@ class Options:
 def running(given: Mapping[str, Any]) -> Iterator[Options]:
     """The block of a long public call, within which ``timeout`` counts and progress shows."""
     options = Options.parse(given)
-    with deadline(options.timeout), reporting(options.progress):
+    with deadline(options.timeout), reporting(options.progress), pari_explained():
         yield options
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import os
 import sys
 import threading
 import time
@@ -80,6 +81,8 @@ class Progress:
 
 
 _current: ContextVar[Progress | None] = ContextVar("progress", default=None)
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=lambda: _current.set(None))
 
 
 def current_progress() -> Progress:
@@ -101,3 +104,13 @@ def reporting(wanted: bool | None) -> Iterator[None]:
     finally:
         _current.reset(token)
         progress.close()
+
+
+@contextmanager
+def unreported() -> Iterator[None]:
+    """A block that is one step of the current stage, whatever stages it has of its own."""
+    token = _current.set(Progress(False))
+    try:
+        yield
+    finally:
+        _current.reset(token)

@@ -1,7 +1,7 @@
 """Weyl algebras over any Sage field, and their free modules (section 2.1 of the paper)."""
 
 from .actions import Action, parameter_name
-from .algebra import WeylAlgebra
+from .algebra import WeylAlgebra, algebra_named
 from .element import WeylElement
 from .free_module import (
     Ambient,
@@ -20,8 +20,8 @@ from .product import (
     Terms,
     accumulate,
     add_multiple,
-    entries,
     left_multiple,
+    monomial_multiple,
     multiply,
     multiply_monomials,
 )

@@ -3,24 +3,24 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
+from ..aliases import Field, Scalar, Variable
 from ..operators import indeterminates, is_transcendental, substitute
-from .product import Terms, accumulate, entries, left_multiple
+from .product import Terms, accumulate, left_multiple
 
 
 @dataclass(frozen=True)
 class Action:
     """The map a -> da/dt + a*Lambda or, for a shift, a -> a(t + 1)*Lambda."""
 
-    field: Any
+    field: Field
     name: str
     is_shift: bool
     #: The rows of Lambda: the images of the e_i.
     rows: tuple[Terms, ...]
 
     @property
-    def parameter(self) -> Any:
+    def parameter(self) -> Scalar:
         return indeterminates(self.field)[self.name]
 
     def __str__(self) -> str:
@@ -29,7 +29,8 @@ class Action:
     def linear(self, a: Terms) -> Terms:
         """The paper's L(a) = a*Lambda."""
         total: Terms = {}
-        for i, entry in entries(a).items():
+        for i in {k for k, _ in a}:
+            entry = {m: c for m, c in a.items() if m[0] == i}
             accumulate(total, left_multiple(entry, self.rows[i]).items())
         return total
 
@@ -48,7 +49,7 @@ class Action:
         return accumulate(self.linear(a), self.on_coefficients(a).items())
 
 
-def _derivative(c: Any, t: Any) -> Any:
+def _derivative(c: Scalar, t: Scalar) -> Scalar:
     """The quotient rule, which not all of Sage's fields of fractions have."""
     u, v = c.numerator(), c.denominator()
     if v.is_one():
@@ -56,7 +57,7 @@ def _derivative(c: Any, t: Any) -> Any:
     return c.parent()(u.derivative(t) * v - u * v.derivative(t), v * v)
 
 
-def parameter_name(field: Any, t: Any) -> str:
+def parameter_name(field: Field, t: Variable) -> str:
     """The name of ``t``, which must be an indeterminate of ``field``, or the name of one."""
     known = indeterminates(field)
     if str(t) not in known:

@@ -3,23 +3,43 @@
 from __future__ import annotations
 
 import random
+from collections.abc import Sequence
 from functools import lru_cache
 from operator import mul
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from sage.all import ZZ, Algebras, Domains, Family, Fields, cached_method, latex
+from sage.all import (
+    ZZ,
+    Algebras,
+    Domains,
+    Family,
+    Fields,
+    Hom,
+    Integer,
+    Rings,
+    TermOrder,
+    cached_method,
+    latex,
+)
+from sage.categories.morphism import Morphism
 from sage.misc.latex import latex_variable_name
+from sage.structure.element import RingElement, get_coercion_model
 from sage.structure.parent import Parent
 from sage.structure.unique_representation import UniqueRepresentation
 
+from ..aliases import Field, Scalar
 from ..operators import named_generators
 from .conversion import coerces, convert
 from .element import WeylElement
-from .free_module import FreeWeylModule
-from .names import generator_names
+from .free_module import FreeWeylModule, WeylInput, as_list
+from .maps import require_commutation_rules
+from .names import generator_names, require_distinct
 from .orders import Rows, checked_order, order_rows
 from .pickling import BUILDERS, stored_as
 from .product import Monomial, Terms
+
+if TYPE_CHECKING:
+    from ..groebner import LeftIdeal
 
 
 class WeylAlgebra(UniqueRepresentation, Parent):
@@ -67,17 +87,20 @@ class WeylAlgebra(UniqueRepresentation, Parent):
 
     @staticmethod
     def __classcall_private__(
-        cls: type, field: Any, variables: Any = None, order: Any = None, names: Any = None
+        cls: type,
+        field: Field,
+        variables: Any = None,
+        order: TermOrder | str | None = None,
+        names: Any = None,
     ) -> WeylAlgebra:
-        if not isinstance(field, Parent) or field not in Fields():
-            hint = "; use its fraction_field()" if hasattr(field, "fraction_field") else ""
-            raise TypeError(f"the base ring must be a field, and {field!r} is not{hint}")
-        names = generator_names(field, variables, names)
-        order = checked_order(order, len(names))
-        return UniqueRepresentation.__classcall__(cls, field, order=order, names=names)
+        return algebra_named(field, generator_names(variables, names), order)
 
     def __init__(
-        self, field: Any, variables: Any = None, order: Any = None, names: Any = None
+        self,
+        field: Field,
+        variables: Any = None,
+        order: TermOrder | str | None = None,
+        names: Any = None,
     ) -> None:
         self._field_ = field
         self._generator_names = names
@@ -92,7 +115,7 @@ class WeylAlgebra(UniqueRepresentation, Parent):
         category = Algebras(field) & Domains()
         Parent.__init__(self, base=field, names=names, normalize=False, category=category)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return stored_as("Weyl algebra", self._field_, self._generator_names, self._order)
 
     def _repr_(self) -> str:
@@ -107,13 +130,13 @@ class WeylAlgebra(UniqueRepresentation, Parent):
         variables, derivations = ", ".join(names[:n]), ", ".join(names[n:])
         return rf"{latex(self._field_)}[{variables}]\langle {derivations} \rangle"
 
-    def _element_constructor_(self, value: Any) -> WeylElement:
+    def _element_constructor_(self, value: object) -> WeylElement:
         return convert(self, value)
 
-    def _coerce_map_from_(self, source: Any) -> bool:
+    def _coerce_map_from_(self, source: Parent) -> bool:
         return coerces(self, source)
 
-    def from_base_ring(self, scalar: Any) -> WeylElement:
+    def from_base_ring(self, scalar: Scalar) -> WeylElement:
         r"""
         Return the constant operator ``scalar``.
 
@@ -201,11 +224,11 @@ class WeylAlgebra(UniqueRepresentation, Parent):
         """Return the number of :meth:`gens`, twice that of the variables."""
         return len(self._generator_names)
 
-    def algebra_generators(self) -> Any:
+    def algebra_generators(self) -> Parent:
         """Return the :meth:`gens` as a family, by name."""
         return Family(self._generator_names, self._symbols_().__getitem__)
 
-    def term_order(self) -> Any:
+    def term_order(self) -> TermOrder:
         r"""
         Return the term order on the :meth:`gens`.
 
@@ -217,7 +240,9 @@ class WeylAlgebra(UniqueRepresentation, Parent):
         """
         return self._order
 
-    def change_ring(self, field: Any = None, order: Any = None) -> WeylAlgebra:
+    def change_ring(
+        self, field: Field | None = None, order: TermOrder | str | None = None
+    ) -> WeylAlgebra:
         r"""
         Return the algebra with the same names over another field, or with another order.
 
@@ -230,9 +255,67 @@ class WeylAlgebra(UniqueRepresentation, Parent):
         """
         field = self._field_ if field is None else field
         order = self._order if order is None else order
-        return WeylAlgebra(field, order=order, names=self._generator_names)
+        return algebra_named(field, self._generator_names, order)
 
-    def characteristic(self) -> Any:
+    def hom(
+        self,
+        im_gens: Sequence[WeylInput] | Parent,
+        codomain: Parent | None = None,
+        check: bool | None = None,
+        **options: object,
+    ) -> Morphism:
+        r"""
+        Return the homomorphism over the base field that takes the :meth:`gens` to ``im_gens``.
+
+        The images must obey the commutation rules. The ``codomain`` is by default the ring that
+        they lie in, or this algebra if they are text or constants.
+
+        EXAMPLES:
+
+        The Fourier transform::
+
+            sage: from sage_mct import WeylAlgebra
+            sage: W.<x,dx> = WeylAlgebra(QQ); V.<y,dy> = WeylAlgebra(QQ)
+            sage: W.hom([-dy, y])(x*dx)
+            -y*dy - 1
+            sage: W.hom([dy, y])
+            Traceback (most recent call last):
+            ...
+            ValueError: the images break a commutation rule: that of dx*x - x*dx is -1, not 1
+        """
+        if isinstance(im_gens, Parent):  # Sage's way to ask for the natural map.
+            return Parent.hom(self, im_gens, codomain, check, **options)
+        images = as_list(im_gens)
+        if len(images) != self.ngens():
+            raise ValueError(
+                f"expected {self.ngens()} images, for {', '.join(self._generator_names)}, "
+                f"not {len(images)}"
+            )
+        if codomain is None:
+            elements = [a for a in images if not isinstance(a, str)]
+            codomain = get_coercion_model().common_parent(self._field_, *elements)
+            codomain = (
+                self
+                if self.has_coerce_map_from(codomain) and codomain.is_commutative()
+                else codomain
+            )
+        if not isinstance(codomain, WeylAlgebra) and any(isinstance(a, str) for a in images):
+            raise TypeError("only a Weyl algebra reads images that are text")
+        if "base_map" not in options and not codomain.has_coerce_map_from(self._field_):
+            raise TypeError(f"{codomain} does not contain {self._field_}")
+        images = list(map(codomain, images))
+        if check is not False:
+            require_commutation_rules(self._generator_names, images)
+        return Hom(self, codomain, Rings())(images, check=False, **options)
+
+    def _is_valid_homomorphism_(
+        self, codomain: Parent, images: Sequence[RingElement], base_map: object = None
+    ) -> bool:
+        """Sage's hook, for a map that is made through ``Hom``."""
+        require_commutation_rules(self._generator_names, images)
+        return base_map is not None or codomain.has_coerce_map_from(self._field_)
+
+    def characteristic(self) -> Integer:
         """Return the characteristic of the base field."""
         return self._field_.characteristic()
 
@@ -267,10 +350,10 @@ class WeylAlgebra(UniqueRepresentation, Parent):
         """
         return FreeWeylModule(self, rank, order)
 
-    def __pow__(self, rank: int, modulus: Any = None) -> FreeWeylModule:
+    def __pow__(self, rank: int, modulus: None = None) -> FreeWeylModule:
         return self.free_module(rank)
 
-    def ideal(self, *generators: Any, side: str = "left") -> Any:
+    def ideal(self, *generators: WeylInput, side: str = "left") -> LeftIdeal:
         r"""
         Return the left ideal with these generators: operators, or text.
 
@@ -289,4 +372,16 @@ class WeylAlgebra(UniqueRepresentation, Parent):
         return LeftIdeal(self, generators[0] if len(generators) == 1 else generators)
 
 
-BUILDERS["Weyl algebra"] = lambda field, names, order: WeylAlgebra(field, None, order, names)
+def algebra_named(
+    field: Field, names: Sequence[str], order: TermOrder | str | None = None
+) -> WeylAlgebra:
+    """The algebra with exactly these variables and then derivations, however odd their names."""
+    if not isinstance(field, Parent) or field not in Fields():
+        hint = "; use its fraction_field()" if hasattr(field, "fraction_field") else ""
+        raise TypeError(f"the base ring must be a field, and {field!r} is not{hint}")
+    require_distinct(names, field)
+    order = checked_order(order, len(names))
+    return UniqueRepresentation.__classcall__(WeylAlgebra, field, order=order, names=tuple(names))
+
+
+BUILDERS["Weyl algebra"] = algebra_named

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Any, Callable
+from typing import TYPE_CHECKING, Callable
 
 from sage.all import SR, PolynomialRing
-from sage.structure.element import Expression, parent
+from sage.structure.element import Element, Expression, parent
 
+from ..aliases import Formula, RationalFunction, Scalar
 from ..kernels import check
 from ..operators import ground, indeterminates, is_transcendental, named_generators, substitute
 
+if TYPE_CHECKING:
+    from .element import WeylElement
 
-def apply(a: Any, f: Any) -> Any:
+
+def apply(a: WeylElement, f: Formula) -> Formula:
     """The result of the operator ``a`` on the function ``f``."""
     W = a.parent()
     names = W.variable_names()[: W.ngens() // 2]
@@ -38,7 +42,9 @@ def apply(a: Any, f: Any) -> Any:
     return _apply_in_common_ring(a, f, names)
 
 
-def _apply_in_common_ring(a: Any, f: Any, names: tuple[str, ...]) -> Any:
+def _apply_in_common_ring(
+    a: WeylElement, f: RationalFunction, names: tuple[str, ...]
+) -> RationalFunction:
     """Apply ``a`` among the polynomials, or else fractions, in its variables and those of ``f``."""
     field = a.parent()._field_
     constants = indeterminates(field)
@@ -56,11 +62,13 @@ def _apply_in_common_ring(a: Any, f: Any, names: tuple[str, ...]) -> Any:
     return _apply(a, f, [f.parent()(x) for x in ring.gens()[: len(names)]], f.parent())
 
 
-def _apply(a: Any, f: Any, variables: list[Any], scalar: Callable[[Any], Any]) -> Any:
+def _apply(
+    a: WeylElement, f: Formula, variables: list[Element], scalar: Callable[[Scalar], Element]
+) -> Formula:
     n = len(variables)
     derivatives = {(0,) * n: f}
 
-    def derivative(orders: tuple[int, ...]) -> Any:
+    def derivative(orders: tuple[int, ...]) -> Formula:
         reached = [0] * n
         for i, x in enumerate(variables):
             for _ in range(orders[i]):

@@ -5,21 +5,26 @@ from __future__ import annotations
 import operator
 from collections.abc import Collection, Mapping
 from functools import reduce
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sage.algebras.weyl_algebra import DifferentialWeylAlgebra
 from sage.all import SR, ZZ
-from sage.structure.element import parent
+from sage.structure.element import Expression, parent
+from sage.structure.parent import Parent
 from sage.symbolic.operators import add_vararg, mul_vararg
 
+from ..aliases import Exponents, RationalFunction, Scalar
 from ..formats import parse
 from ..operators import indeterminates, is_polynomial_ring, is_transcendental, substitute, terms_of
 from ..runtime import limits
 from .element import WeylElement
 from .product import OperatorTerms, add_multiple
 
+if TYPE_CHECKING:
+    from .algebra import WeylAlgebra
 
-def convert(W: Any, value: Any) -> Any:
+
+def convert(W: WeylAlgebra, value: Any) -> WeylElement:
     """``value`` as an element of ``W``."""
     source = parent(value)
     if isinstance(value, str):
@@ -50,7 +55,7 @@ def convert(W: Any, value: Any) -> Any:
     raise TypeError(f"cannot convert {value!r} to an element of {W}")
 
 
-def coerces(W: Any, source: Any) -> bool:
+def coerces(W: WeylAlgebra, source: Parent) -> bool:
     """Whether :func:`convert` is a ring homomorphism on all of ``source``."""
     if W._field_.has_coerce_map_from(source):
         return True
@@ -69,11 +74,11 @@ def _pairs(names: tuple[str, ...]) -> list[tuple[str, str]]:
     return list(zip(names, names[len(names) // 2 :]))
 
 
-def _commute(W: Any, names: Collection[str]) -> bool:
+def _commute(W: WeylAlgebra, names: Collection[str]) -> bool:
     return not any(x in names and d in names for x, d in _pairs(W.variable_names()))
 
 
-def _require_commuting(W: Any, value: Any, names: Collection[str]) -> None:
+def _require_commuting(W: WeylAlgebra, value: object, names: Collection[str]) -> None:
     if not _commute(W, names):
         raise TypeError(
             f"{value} has a variable and its derivation in a commutative ring, which forgets the "
@@ -81,7 +86,7 @@ def _require_commuting(W: Any, value: Any, names: Collection[str]) -> None:
         )
 
 
-def _checked(W: Any, terms: Mapping[Any, Any]) -> OperatorTerms:
+def _checked(W: WeylAlgebra, terms: Mapping[Exponents, Scalar]) -> OperatorTerms:
     """The operator with these exponents and coefficients, from a user's dictionary."""
     result = {}
     for key, value in terms.items():
@@ -98,7 +103,7 @@ def _checked(W: Any, terms: Mapping[Any, Any]) -> OperatorTerms:
     return result
 
 
-def _from_operator(W: Any, names: tuple[str, ...], terms: OperatorTerms) -> Any:
+def _from_operator(W: WeylAlgebra, names: tuple[str, ...], terms: OperatorTerms) -> WeylElement:
     """An operator of another Weyl algebra. Its coefficients may hold variables of ``W``."""
     symbols, ours = W._symbols_(), _pairs(W.variable_names())
     if names == W.variable_names() and all(
@@ -120,7 +125,7 @@ def _from_operator(W: Any, names: tuple[str, ...], terms: OperatorTerms) -> Any:
     return W.element_class(W, total)
 
 
-def _from_polynomial(W: Any, f: Any) -> Any:
+def _from_polynomial(W: WeylAlgebra, f: RationalFunction) -> WeylElement:
     """A polynomial in some generators of ``W``; the variables go left of the derivations."""
     names = f.parent().variable_names()
     total: OperatorTerms = {}
@@ -131,7 +136,7 @@ def _from_polynomial(W: Any, f: Any) -> Any:
     return W.element_class(W, total)
 
 
-def _from_expression(W: Any, f: Any) -> Any:
+def _from_expression(W: WeylAlgebra, f: Expression) -> WeylElement:
     if f.is_symbol():
         if str(f) not in W._symbols_():
             raise TypeError(f"{f} is not a generator of {W} or of its base field")

@@ -4,25 +4,33 @@ from __future__ import annotations
 
 import builtins
 import operator
+from collections.abc import Mapping, Sequence
 from math import prod
-from typing import Any
+from typing import TYPE_CHECKING, Callable
 
-from sage.all import QQ, ZZ
+from sage.all import QQ, ZZ, Integer, Rational
 from sage.rings.fraction_field_element import FractionFieldElement
-from sage.structure.element import AlgebraElement, parent
+from sage.structure.element import AlgebraElement, Element, parent
+from sage.structure.parent import Parent
 from sage.structure.richcmp import op_EQ, op_NE, richcmp
 
+from ..aliases import Formula, Polynomial, Ring, Scalar, Variable
 from ..operators import indeterminates
 from ..runtime import limits
 from .application import apply
+from .maps import evaluated, substitution
 from .pickling import stored_as
 from .powers import require_moderate_power
 from .printing import format_terms
 from .product import OperatorTerms, Terms, largest_exponent, multiply
 from .terms import SumOfTerms
 
+if TYPE_CHECKING:
+    from .algebra import WeylAlgebra
+    from .free_module import WeylInput
 
-def _coefficient_hash(c: Any) -> int:
+
+def _coefficient_hash(c: Scalar) -> int:
     """The hash of ``c`` with a monic denominator: old versions of Sage hash 2a/2b unlike a/b."""
     if isinstance(c, FractionFieldElement) and c.parent().base_ring().is_field():
         u, v = c.numerator(), c.denominator()
@@ -55,7 +63,7 @@ class WeylElement(SumOfTerms, AlgebraElement):
         sage_mct.LimitError: the possible number of terms of the power is ...
     """
 
-    def __init__(self, W: Any, coefficients: OperatorTerms) -> None:
+    def __init__(self, W: WeylAlgebra, coefficients: OperatorTerms) -> None:
         AlgebraElement.__init__(self, W)
         self._coefficients = coefficients
 
@@ -65,7 +73,7 @@ class WeylElement(SumOfTerms, AlgebraElement):
     def _terms_(self) -> Terms:
         return {(0, exponents): c for exponents, c in self._coefficients.items()}
 
-    def dict(self) -> builtins.dict[tuple[int, ...], Any]:
+    def dict(self) -> builtins.dict[tuple[int, ...], Scalar]:
         r"""
         Return the coefficients by exponents: those of the variables, then of the derivations.
 
@@ -105,18 +113,18 @@ class WeylElement(SumOfTerms, AlgebraElement):
         """
         return bool(self) and self.is_constant()
 
-    def _scalar_(self) -> Any:
+    def _scalar_(self) -> Scalar:
         if not self.is_constant():
             raise TypeError(f"{self} is not in the base field")
         return next(iter(self._coefficients.values()), self.parent()._field_.zero())
 
-    def _rational_(self) -> Any:
+    def _rational_(self) -> Rational:
         return QQ(self._scalar_())
 
-    def _integer_(self, ring: Any) -> Any:
+    def _integer_(self, ring: Ring) -> Integer:
         return ring(self._scalar_())
 
-    def _polynomial_(self, ring: Any) -> Any:
+    def _polynomial_(self, ring: Ring) -> Polynomial:
         """The polynomial with the same terms. Sage calls this to convert into ``ring``."""
         images, names = indeterminates(ring), self.parent().variable_names()
         total = ring.zero()
@@ -127,7 +135,43 @@ class WeylElement(SumOfTerms, AlgebraElement):
             total += ring(c) * prod(images[x] ** e for x, e in powers)
         return total
 
-    def __call__(self, f: Any) -> Any:
+    def _im_gens_(
+        self,
+        codomain: Parent,
+        images: Sequence[Element],
+        base_map: Callable[[Scalar], Element] | None = None,
+    ) -> Element:
+        """The image by a homomorphism. Sage's morphisms call this."""
+
+        def scalar(c: Scalar) -> Element:
+            return codomain(c if base_map is None else base_map(c))
+
+        return evaluated(self._coefficients, images, scalar, codomain.zero())
+
+    def subs(
+        self, in_dict: Mapping[Variable, WeylInput] | None = None, /, **keywords: WeylInput
+    ) -> WeylElement:
+        r"""
+        Return the operator with other values for some constants or generators.
+
+        The result is in the same algebra. Values for generators must obey the commutation rules.
+
+        EXAMPLES::
+
+            sage: from sage_mct import WeylAlgebra
+            sage: K.<c> = Frac(QQ["c"]); W.<x,dx> = WeylAlgebra(K)
+            sage: (c*x*dx).subs(c=2), (c*x*dx).subs({x: x + 1})
+            (2*x*dx, c*x*dx + c*dx)
+            sage: (x*dx).subs(x=2)
+            Traceback (most recent call last):
+            ...
+            ValueError: the images break a commutation rule: that of dx*x - x*dx is 0, not 1
+        """
+        return substitution(self.parent(), in_dict, keywords)(self._coefficients)
+
+    substitute = subs
+
+    def __call__(self, f: Formula) -> Formula:
         r"""
         Apply this operator to a polynomial, fraction, power series or symbolic expression.
 
@@ -170,7 +214,7 @@ class WeylElement(SumOfTerms, AlgebraElement):
             total += value
         return (total + 2**63) % 2**64 - 2**63
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return stored_as("element", self.parent(), self._terms_())
 
     def _repr_(self) -> str:
@@ -195,7 +239,7 @@ class WeylElement(SumOfTerms, AlgebraElement):
     def _sub_(self, other: WeylElement) -> WeylElement:
         return self._add_(other._neg_())
 
-    def _lmul_(self, scalar: Any) -> WeylElement:
+    def _lmul_(self, scalar: Scalar) -> WeylElement:
         if not scalar:
             return self._new({})
         return self._new({exponents: scalar * c for exponents, c in self._coefficients.items()})
@@ -217,13 +261,13 @@ class WeylElement(SumOfTerms, AlgebraElement):
     def _div_(self, other: WeylElement) -> WeylElement:
         return self._lmul_((~other)._scalar_())
 
-    def __truediv__(self, other: Any) -> Any:
+    def __truediv__(self, other: Element) -> WeylElement:
         # Left alone, Sage would invert an integer in QQ, which does not act in characteristic p.
         if self.parent().has_coerce_map_from(parent(other)):
             return self._div_(self.parent()(other))
         return AlgebraElement.__truediv__(self, other)
 
-    def __pow__(self, exponent: Any, modulus: Any = None) -> WeylElement:
+    def __pow__(self, exponent: int, modulus: None = None) -> WeylElement:
         try:
             k = operator.index(exponent if isinstance(exponent, int) else ZZ(QQ.coerce(exponent)))
         except TypeError:

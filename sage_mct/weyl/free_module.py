@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Union
 
 from sage.all import LeftModules, cached_method, latex
@@ -12,13 +12,16 @@ from sage.structure.parent import Parent
 from sage.structure.richcmp import richcmp
 from sage.structure.unique_representation import UniqueRepresentation
 
+from ..aliases import Scalar, Variable
 from ..runtime import checked_integer, limits
 from .element import WeylElement
+from .maps import substitution
 from .pickling import stored_as
 from .product import Monomial, OperatorTerms, Terms
 from .terms import SumOfTerms
 
 if TYPE_CHECKING:
+    from ..groebner import Submodule
     from .algebra import WeylAlgebra
 
 
@@ -52,11 +55,11 @@ class WeylVector(SumOfTerms, ModuleElement):
         (1, x*dx)
     """
 
-    def __init__(self, module: Any, entries: Iterable[Any]) -> None:
+    def __init__(self, module: FreeWeylModule, entries: Iterable[WeylElement]) -> None:
         ModuleElement.__init__(self, module)
         self._entries = tuple(entries)
 
-    def _new(self, entries: Iterable[Any]) -> WeylVector:
+    def _new(self, entries: Iterable[WeylElement]) -> WeylVector:
         return type(self)(self.parent(), entries)
 
     def _terms_(self) -> Terms:
@@ -69,7 +72,7 @@ class WeylVector(SumOfTerms, ModuleElement):
     def __getitem__(self, i: Any) -> Any:
         return self._entries[i]
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[WeylElement]:
         return iter(self._entries)
 
     def __len__(self) -> int:
@@ -84,7 +87,7 @@ class WeylVector(SumOfTerms, ModuleElement):
     def _richcmp_(self, other: WeylVector, op: int) -> bool:
         return richcmp(self._entries, other._entries, op)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return stored_as("element", self.parent(), self._terms_())
 
     def _repr_(self) -> str:
@@ -102,7 +105,7 @@ class WeylVector(SumOfTerms, ModuleElement):
     def _neg_(self) -> WeylVector:
         return self._new(map(operator.neg, self._entries))
 
-    def _acted_upon_(self, actor: Any, self_on_left: bool) -> WeylVector | None:
+    def _acted_upon_(self, actor: Element, self_on_left: bool) -> WeylVector | None:
         W = self.parent().base_ring()
         if not W.has_coerce_map_from(parent(actor)):
             return None
@@ -117,8 +120,25 @@ class WeylVector(SumOfTerms, ModuleElement):
         module = self.parent()
         return sum((a * module(row) for a, row in zip(self, as_list(other))), module.zero())
 
-    def __truediv__(self, scalar: Any) -> WeylVector:
+    def __truediv__(self, scalar: Scalar) -> WeylVector:
         return self._new(entry / scalar for entry in self._entries)
+
+    def subs(
+        self, in_dict: Mapping[Variable, WeylInput] | None = None, /, **keywords: WeylInput
+    ) -> WeylVector:
+        r"""
+        Return the vector with :meth:`WeylElement.subs` applied to each entry.
+
+        EXAMPLES::
+
+            sage: from sage_mct import WeylAlgebra
+            sage: (WeylAlgebra(Frac(QQ["c"]), "x")^2)(["c*x", "dx/c"]).subs(c=2)
+            (2*x, 1/2*dx)
+        """
+        image = substitution(self.parent().base_ring(), in_dict, keywords)
+        return self._new(image(entry._coefficients) for entry in self._entries)
+
+    substitute = subs
 
 
 class FreeWeylModule(UniqueRepresentation, Parent):
@@ -141,7 +161,9 @@ class FreeWeylModule(UniqueRepresentation, Parent):
     Element = WeylVector
 
     @staticmethod
-    def __classcall_private__(cls: type, W: Any, rank: Any, order: str = "top") -> FreeWeylModule:
+    def __classcall_private__(
+        cls: type, W: WeylAlgebra, rank: int, order: str = "top"
+    ) -> FreeWeylModule:
         rank = checked_integer("the rank", rank)
         if rank < 1:
             raise ValueError(f"the rank must be at least 1, not {rank}")
@@ -150,13 +172,13 @@ class FreeWeylModule(UniqueRepresentation, Parent):
             raise ValueError(f"the order of a free module is 'top' or 'pot', not {order!r}")
         return UniqueRepresentation.__classcall__(cls, W, rank, order.lower())
 
-    def __init__(self, W: Any, rank: int, order: str) -> None:
+    def __init__(self, W: WeylAlgebra, rank: int, order: str) -> None:
         self._field_ = W._field_
         self._rank = rank
         self._order_ = order
         Parent.__init__(self, base=W, category=LeftModules(W))
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return stored_as("free module", self.base_ring(), self._rank, self._order_)
 
     def _repr_(self) -> str:
@@ -196,7 +218,7 @@ class FreeWeylModule(UniqueRepresentation, Parent):
             )
         return self.element_class(self, map(W, entries))
 
-    def _coerce_map_from_(self, source: Any) -> bool:
+    def _coerce_map_from_(self, source: Parent) -> bool:
         return (
             isinstance(source, FreeWeylModule)
             and source._rank == self._rank
@@ -227,7 +249,7 @@ class FreeWeylModule(UniqueRepresentation, Parent):
         """Return the ``i``-th of the :meth:`gens`."""
         return self.gens()[i]
 
-    def submodule(self, generators: Any) -> Any:
+    def submodule(self, generators: Iterable[WeylInput]) -> Submodule:
         r"""
         Return the left submodule with these generators: vectors, or lists of operators.
 

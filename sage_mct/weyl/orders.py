@@ -7,12 +7,12 @@ from functools import reduce
 from operator import add
 from typing import Any
 
-from sage.all import ZZ, TermOrder, matrix
+from sage.all import QQ, ZZ, TermOrder, matrix
 
 Rows = tuple[tuple[int, ...], ...]
 
 
-def checked_order(order: Any, size: int) -> Any:
+def checked_order(order: Any, size: int) -> TermOrder:
     """The ``TermOrder`` on ``size`` generators that the user means; it must be a well-order."""
     if order is None:
         order = "degrevlex"
@@ -35,7 +35,7 @@ def checked_order(order: Any, size: int) -> Any:
     return order
 
 
-def order_rows(order: Any) -> Rows:
+def order_rows(order: TermOrder) -> Rows:
     """Rows whose products with the exponents, compared lexicographically, give ``order``."""
     size = len(order)
     if order.name() == "block":
@@ -64,7 +64,7 @@ def order_rows(order: Any) -> Rows:
     return tuple(known[order.name()])
 
 
-def order_without(order: Any, removed: Collection[int]) -> Any:
+def order_without(order: TermOrder, removed: Collection[int]) -> TermOrder:
     """The order that ``order`` induces when the generators with these indices are left out."""
     kept = [i for i in range(len(order)) if i not in removed]
     if not kept:
@@ -77,7 +77,7 @@ def order_without(order: Any, removed: Collection[int]) -> Any:
         return reduce(add, (block for block in blocks if block is not None))
     if order.name() == "matrix":
         columns = matrix(ZZ, order_rows(order)).matrix_from_columns(kept)
-        return TermOrder(columns.matrix_from_rows(columns.pivot_rows()))
+        return TermOrder(columns.matrix_from_rows(columns.change_ring(QQ).pivot_rows()))
     if order.weights():
         return TermOrder(order.name(), tuple(order.weights()[i] for i in kept))
     return TermOrder(order.name(), len(kept))

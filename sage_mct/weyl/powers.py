@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from math import comb, prod
-from typing import Any
 
 from sage.all import QQ, ZZ
 
-from ..aliases import Exponents
+from ..aliases import Exponents, Scalar
 from ..operators import is_polynomial_ring, is_transcendental, terms_of
 from ..runtime import limits
 from .product import OperatorTerms
@@ -38,7 +37,7 @@ def _monomials(support: Collection[Exponents], k: int, contractions: int = 1) ->
     )
 
 
-def _size(c: Any, k: int) -> int:
+def _size(c: Scalar, k: int) -> int:
     """A bound on the number of terms of ``c^k``; a long integer is refused on its own account."""
     ring = c.parent()
     if ring is QQ or ring is ZZ:

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 from sage.all import latex
 
-from ..aliases import Exponents
+from ..aliases import Exponents, Scalar
 
 
 def _is_sum(coefficient: str) -> bool:
@@ -21,7 +20,7 @@ def _is_sum(coefficient: str) -> bool:
 
 
 def format_terms(
-    terms: Iterable[tuple[Exponents, Any]], names: Sequence[str], tex: bool = False
+    terms: Iterable[tuple[Exponents, Scalar]], names: Sequence[str], tex: bool = False
 ) -> str:
     """The sum of ``terms``, in the order given."""
     times, power, brackets = (

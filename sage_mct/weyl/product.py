@@ -10,17 +10,18 @@ from __future__ import annotations
 from collections.abc import Iterable
 from functools import lru_cache
 from operator import add, lshift, sub
-from typing import Any
+from typing import TypeVar
 
 from sage.rings.fraction_field_element import FractionFieldElement
 
-from ..aliases import Exponents
+from ..aliases import Exponents, Scalar
 from ..kernels import check
 from ..runtime import limits
 
-OperatorTerms = dict[Exponents, Any]
+OperatorTerms = dict[Exponents, Scalar]
 Monomial = tuple[int, Exponents]
-Terms = dict[Monomial, Any]
+Terms = dict[Monomial, Scalar]
+K = TypeVar("K")
 
 # From this many pairs of terms on, it pays to look for coefficients without denominators.
 _MANY_PAIRS = 16
@@ -81,13 +82,13 @@ def _multiply(left: OperatorTerms, right: OperatorTerms) -> OperatorTerms:
     def packed(exponents: Exponents) -> int:
         return sum(map(lshift, exponents, offsets))
 
-    def grouped(operator: OperatorTerms, part: slice) -> dict[Exponents, list[tuple[int, Any]]]:
-        groups: dict[Exponents, list[tuple[int, Any]]] = {}
+    def grouped(operator: OperatorTerms, part: slice) -> dict[Exponents, list[tuple[int, Scalar]]]:
+        groups: dict[Exponents, list[tuple[int, Scalar]]] = {}
         for exponents, c in operator.items():
             groups.setdefault(exponents[part], []).append((packed(exponents), c))
         return groups
 
-    total: dict[int, Any] = {}
+    total: dict[int, Scalar] = {}
     by_variables = grouped(right, slice(n))
     for b, left_terms in grouped(left, slice(n, size)).items():
         # All left terms with these derivations share the expansion of d^b times the right factor.
@@ -115,7 +116,7 @@ def largest_exponent(operator: OperatorTerms) -> int:
     return max((max(exponents, default=0) for exponents in operator), default=0)
 
 
-def add_multiple(total: dict[Any, Any], factor: Any, terms: dict[Any, Any]) -> None:
+def add_multiple(total: dict[K, Scalar], factor: Scalar, terms: dict[K, Scalar]) -> None:
     """Add ``factor`` times ``terms`` to ``total`` in place, keeping no zero coefficient."""
     for key, c in terms.items():
         value = total[key] + factor * c if key in total else factor * c
@@ -125,7 +126,7 @@ def add_multiple(total: dict[Any, Any], factor: Any, terms: dict[Any, Any]) -> N
             total.pop(key, None)
 
 
-def accumulate(total: Terms, terms: Iterable[tuple[Monomial, Any]]) -> Terms:
+def accumulate(total: Terms, terms: Iterable[tuple[Monomial, Scalar]]) -> Terms:
     """Add the terms to ``total``, which is returned."""
     for monomial, c in terms:
         if monomial in total:
@@ -135,7 +136,7 @@ def accumulate(total: Terms, terms: Iterable[tuple[Monomial, Any]]) -> Terms:
     return total
 
 
-def entries(a: Terms) -> dict[int, OperatorTerms]:
+def _entries(a: Terms) -> dict[int, OperatorTerms]:
     """The non-zero entries of a vector, by position."""
     found: dict[int, OperatorTerms] = {}
     for (i, exponents), c in a.items():
@@ -143,6 +144,18 @@ def entries(a: Terms) -> dict[int, OperatorTerms]:
     return found
 
 
-def left_multiple(w: OperatorTerms, a: Terms) -> Terms:
-    """The product of an operator and a vector."""
-    return {(i, e): c for i, entry in entries(a).items() for e, c in multiply(w, entry).items()}
+def left_multiple(w: Terms, a: Terms) -> Terms:
+    """The product of an operator, which may stand in any one position, and a vector."""
+    left = {e: c for (_, e), c in w.items()}
+    return {(i, e): c for i, entry in _entries(a).items() for e, c in multiply(left, entry).items()}
+
+
+def monomial_multiple(monomial: Exponents, a: Terms) -> Terms:
+    """The product of one monomial and a vector."""
+    check()
+    products = (
+        ((k, m), c if factor == 1 else c * factor)
+        for (k, e), c in a.items()
+        for m, factor in multiply_monomials(monomial, e)
+    )
+    return accumulate({}, products)

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from typing import Any, Callable
+from typing import Callable
 
 from sage.all import ZZ
+from sage.structure.element import Element
+from sage.structure.parent import Parent
 
+from ..aliases import Scalar
 from .product import Monomial, Terms
 
 
 class SumOfTerms:
     """The methods that need only ``_terms_()`` and the monomial order of the parent."""
 
-    parent: Callable[[], Any]
+    parent: Callable[[], Parent]
     _terms_: Callable[[], Terms]
 
-    def _sorted_terms(self) -> list[tuple[Monomial, Any]]:
+    def _sorted_terms(self) -> list[tuple[Monomial, Scalar]]:
         key = self.parent()._monomial_key_
         return sorted(self._terms_().items(), key=lambda term: key(term[0]), reverse=True)
 
@@ -26,7 +29,7 @@ class SumOfTerms:
         monomial = max(terms, key=self.parent()._monomial_key_)
         return {monomial: terms[monomial]}
 
-    def lm(self) -> Any:
+    def lm(self) -> Element:
         r"""
         Return the leading monomial, or zero for zero.
 
@@ -39,7 +42,7 @@ class SumOfTerms:
         parent = self.parent()
         return parent._from_terms_(dict.fromkeys(self._leading(), parent._field_.one()))
 
-    def lc(self) -> Any:
+    def lc(self) -> Scalar:
         r"""
         Return the leading coefficient, in the base field.
 
@@ -51,7 +54,7 @@ class SumOfTerms:
         """
         return next(iter(self._leading().values()), self.parent()._field_.zero())
 
-    def lt(self) -> Any:
+    def lt(self) -> Element:
         r"""
         Return the leading term.
 
@@ -75,7 +78,7 @@ class SumOfTerms:
         """
         return ZZ(max((sum(exponents) for _, exponents in self._terms_()), default=-1))
 
-    def monomials(self) -> list[Any]:
+    def monomials(self) -> list[Element]:
         r"""
         Return the monomials that occur, largest first.
 
@@ -88,7 +91,7 @@ class SumOfTerms:
         parent = self.parent()
         return [parent._from_terms_({m: parent._field_.one()}) for m, _ in self._sorted_terms()]
 
-    def coefficients(self) -> list[Any]:
+    def coefficients(self) -> list[Scalar]:
         r"""
         Return the coefficients of the :meth:`monomials`.
 
@@ -100,7 +103,7 @@ class SumOfTerms:
         """
         return [c for _, c in self._sorted_terms()]
 
-    def monomial_coefficient(self, monomial: Any) -> Any:
+    def monomial_coefficient(self, monomial: Element) -> Scalar:
         r"""
         Return the coefficient of ``monomial``.
 
@@ -113,7 +116,7 @@ class SumOfTerms:
         parent = self.parent()
         return self._terms_().get(as_monomial(parent, monomial), parent._field_.zero())
 
-    def map_coefficients(self, function: Callable[[Any], Any]) -> Any:
+    def map_coefficients(self, function: Callable[[Scalar], Scalar]) -> Element:
         r"""
         Return the element whose non-zero coefficients are the images by ``function``.
 
@@ -129,7 +132,7 @@ class SumOfTerms:
         return parent._from_terms_({m: c for m, c in images if c})
 
 
-def as_monomial(parent: Any, value: Any) -> Monomial:
+def as_monomial(parent: Parent, value: object) -> Monomial:
     """The component and exponents of ``value``, which must be a monomial of ``parent``."""
     terms = parent(value)._terms_()
     if len(terms) != 1 or not all(c.is_one() for c in terms.values()):

@@ -9,9 +9,10 @@ import pytest
 from sage.all import QQ, SR, binomial
 
 from sage_mct import ODE, RegularGraphs, limits, load_operator, parse_operator
-from sage_mct.cli import main
+from sage_mct.cli import arguments, main
 from sage_mct.cli.formula import read_formula
 from sage_mct.cli.module_file import read_module
+from sage_mct.runtime import options
 
 t = QQ["t"].gen()
 AIRY = """\
@@ -226,3 +227,9 @@ def test_constants_do_not_become_symbols():
     before = set(SR.symbols)
     assert read_formula("e^(I*pi)", ["x"]) == -1
     assert set(SR.symbols) == before
+
+
+def test_the_choices_are_those_of_the_library():
+    assert (
+        tuple(vars(limits)) == arguments.LIMITS and options.ALGORITHMS[1:] == arguments.ALGORITHMS
+    )

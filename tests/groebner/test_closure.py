@@ -1,7 +1,7 @@
 from itertools import product
 
 import pytest
-from sage.all import GF, QQ, PolynomialRing, QuadraticField, Zmod, lcm, matrix, prod
+from sage.all import GF, QQ, PolynomialRing, QQbar, QuadraticField, Zmod, lcm, matrix, prod
 
 from sage_mct import WeylAlgebra
 from sage_mct.groebner import closure
@@ -87,6 +87,13 @@ def test_other_fields(K):
     S = A.ideal(["dx - t*2*x/(x^2 - y^3)", "dy + t*3*y^2/(x^2 - y^3)"])
     assert S.weyl_closure() == A.ideal(["3*x*dx + 2*y*dy - 6*t", "3*y^2*dx + 2*x*dy"])
     assert A("dx^3") in A.ideal(["(x - t)*dx - 2", "dy"]).weyl_closure()
+
+
+@pytest.mark.parametrize("others", [[], ["y"]])
+def test_a_field_that_singular_lacks(others):
+    A, constant = WeylAlgebra(QQbar, ["x", *others]), [f"d{y}" for y in others]
+    S = A.ideal(["dx - 3/x", *constant])
+    assert S.weyl_closure() == A.ideal(["x*dx - 3", "dx^4", *constant])
 
 
 def test_bessel_function_in_three_variables():

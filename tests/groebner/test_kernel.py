@@ -47,7 +47,7 @@ def test_algorithms_and_plans_agree(p, seed):
 
 @pytest.mark.parametrize("algorithm", kernel.ALGORITHMS)
 @pytest.mark.parametrize("seed", range(12))
-def test_replay_and_interpolation_give_the_basis(algorithm, seed):
+def test_a_replay_gives_the_basis(algorithm, seed):
     rng, plan = random.Random(seed), [(shape(2, 1 + seed % 2), algorithm)]
     lines = [
         {m: [c, rng.randrange(3)] for m, c in g.items()}
@@ -62,24 +62,15 @@ def test_replay_and_interpolation_give_the_basis(algorithm, seed):
 
     traced, t = kernel.TracedBasis(plan, P, at(rng.randrange(P), P)), rng.randrange(Q)
     expected = kernel.reduced_basis(plan, Q, at(t, Q))
-    assert traced.replay(Q, flat(at(t, Q))) == flat(expected)
-    for g, numerators in zip(expected, traced.interpolate(Q, flat(lines), seed)):
-        length = len(numerators) // len(g)
-        values = [
-            sum(c * pow(t, j, Q) for j, c in enumerate(numerators[i : i + length])) % Q
-            for i in range(0, len(numerators), length)
-        ]
-        assert values == [c * values[0] % Q for c in g.values()]
+    assert traced.replay(Q, [flat(at(t, Q))]).tolist() == [[*flat(expected), 1]]
 
 
 def test_replay_notices_another_course():
     x, one = (0, (1, 0)), (0, (0, 0))
     plan = [(shape(1), "f4")]
     traced = kernel.TracedBasis(plan, P, [{x: 2, one: 3}])
-    assert traced.replay(7, [2, 3]) == [1, 5]
-    assert traced.replay(7, [0, 3]) is None
-    assert traced.interpolate(7, [[], [3]], 0) is None
-    assert kernel.TracedBasis(plan, P, [{x: 2, one: 0}]).replay(7, [2, 3]) is None
+    assert traced.replay(7, [[2, 3], [0, 3]]).tolist() == [[1, 5, 1], [0, 0, 0]]
+    assert not kernel.TracedBasis(plan, P, [{x: 2, one: 0}]).replay(7, [[2, 3]]).any()
 
 
 @pytest.mark.parametrize("algorithm", kernel.ALGORITHMS)
@@ -99,7 +90,7 @@ def test_bad_input_is_refused():
         lambda: kernel.reduced_basis(plan, P, [{(1, (0, 0)): 1}]),
         lambda: kernel.reduced_basis(plan, P, [{(0, (0,)): 1}]),
         lambda: kernel.reduced_basis([((1, 1, [[1]]), "f4")], P, one),
-        lambda: kernel.TracedBasis(plan, P, one).replay(P, [1, 2]),
+        lambda: kernel.TracedBasis(plan, P, one).replay(P, [[1, 2]]),
     ):
         with pytest.raises(ValueError):
             call()

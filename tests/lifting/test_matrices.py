@@ -7,7 +7,7 @@ import pytest
 
 from sage_mct.kernels import VECTOR_BITS
 from sage_mct.lifting import descending_primes, lift, random_primes
-from sage_mct.lifting.matrices import denominator_of
+from sage_mct.lifting.vectors import denominator_of
 from sage_mct.runtime import Image, Jobs, Options
 
 PRIMES = list(islice(descending_primes(), 100))

@@ -6,6 +6,7 @@ from operator_samples import FIELDS, random_operator, random_polynomial
 from sage.all import GF, QQ, ZZ, ComplexBallField, PolynomialRing, RealBallField, binomial, matrix
 from sage.repl.preparse import preparse
 
+from sage_mct import WeylAlgebra
 from sage_mct.dmodules import deliver
 from sage_mct.operators import ODE, FirstOrderSystem, OperatorSystem, Recurrence, parse_operator
 from sage_mct.runtime import Options
@@ -142,3 +143,28 @@ def test_the_sage_script_runs(OreAlgebra, name):
     names = {}
     exec("from sage.all import *\n" + preparse(L.export("sage", "L")), names)
     assert str(ODE(names["L"])) == str(L)
+
+
+def test_fractions_over_the_integers(OreAlgebra):
+    for base in (ZZ["t"].fraction_field(), ZZ["a"]["t"].fraction_field()):
+        A, s = OreAlgebra(base, "Dt"), base.gen()
+        theirs, ours = A.gen() ** 2 - 1 / (2 * s + 4) * A.gen() + s / 3, ODE([0, 1])
+        ours = ours**2 - 1 / (2 * t + 4) * ours + t / 3
+        assert ODE(theirs) == ours.normalize() and ours.to_ore_algebra(A) == A(ours) == theirs
+        assert ours == theirs and theirs * ours == ours * theirs == ours**2
+
+
+def test_a_derivation_that_moves_a_constant(OreAlgebra):
+    K = QQ["a,t"]
+    a, s = K.gens()
+    for twist in (("D", {}, {s: K.one(), a: a}), ("S", {s: s + 1, a: 2 * a}, {})):
+        A = OreAlgebra(K, twist)
+        for call in (
+            lambda A=A: ODE(A.gen() + a),
+            lambda A=A: Recurrence(A.gen() + a),
+            lambda A=A: OperatorSystem([A.gen()]),
+            lambda A=A: ODE([t, 1]).to_ore_algebra(A),
+            lambda A=A: WeylAlgebra(QQ["a"].fraction_field(), "t").ideal([A.gen()]),
+        ):
+            with pytest.raises(ValueError, match="a and t at once"):
+                call()

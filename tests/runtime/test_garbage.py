@@ -7,7 +7,8 @@ from modular.harness import in_a_fork
 
 from sage_mct import RegularGraphs
 from sage_mct.groebner.race import race
-from sage_mct.runtime import Jobs, Options, collect_if_due, collection_paused
+from sage_mct.runtime import Jobs, Options, collection_paused
+from sage_mct.runtime.garbage import collect_if_due
 
 
 def test_collection_is_off_while_our_threads_run():

@@ -136,7 +136,8 @@ def test_coercions_and_hashes():
     u, du = DifferentialWeylAlgebra(QQ["y"]).gens()
     assert x * (du * u**2) == x * dy * y**2
     assert not W.has_coerce_map_from(QQ["x,dx"]) and not W.has_coerce_map_from(QQ["z"])
-    assert not W.has_coerce_map_from(WeylAlgebra(QQ, names=["dx", "x"]))
+    with pytest.warns(UserWarning, match="not the derivation"):
+        assert not W.has_coerce_map_from(WeylAlgebra(QQ, names=["dx", "x"]))
     assert not W.has_coerce_map_from(QQ["x"].fraction_field())
 
 

@@ -5,7 +5,7 @@
 #include "buchberger.hpp"
 #include "f4.hpp"
 #include "f5.hpp"
-#include "interpolation.hpp"
+#include "trace.hpp"
 
 namespace mct::groebner {
 
@@ -48,13 +48,8 @@ inline Elements remainders(const Shape& shape, Word prime, const Elements& divis
   return result;
 }
 
-inline bool replay(const Trace& trace, Word prime, const Words& input, Words& output, Poll poll) {
+inline bool replay(const Trace& trace, Word prime, const Words& input, Words& output, Poll& poll) {
   return trace.replay(Field(prime), input, output, poll);
-}
-
-inline bool interpolate(const Trace& trace, const Words& sizes, Word prime, Word seed,
-                        const std::vector<Words>& input, std::vector<Words>& output, Poll poll) {
-  return Interpolation(trace, sizes, prime, seed, poll).run(input, output);
 }
 
 }  // namespace mct::groebner

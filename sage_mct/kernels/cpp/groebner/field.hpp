@@ -1,10 +1,12 @@
-// Arithmetic modulo a prime below 2^62.
+// Sparse row operations modulo a prime below 2^62.
 #pragma once
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <stdexcept>
 #include <vector>
+
+#include "../modulus.hpp"
 
 namespace mct::groebner {
 
@@ -14,26 +16,10 @@ using Id = std::uint32_t;
 using Ids = std::vector<Id>;
 constexpr Id NONE = ~Id(0);
 
-class Field {
+class Field : public Modulus {
  public:
-  explicit Field(Word prime) : p(prime) {
-    if (p < 2 || p >> 62) throw std::invalid_argument("the prime must be below 2^62");
+  explicit Field(Word prime) : Modulus(prime) {
     wrap_ = p >> 31 ? 2 * p : (Word(1) << 63) / p * p;
-  }
-
-  Word add(Word a, Word b) const { return std::min(a + b, a + b - p); }
-  Word sub(Word a, Word b) const { return std::min(a - b, a - b + p); }
-  Word mul(Word a, Word b) const { return Word(Wide(a) * b % p); }
-
-  Word inverse(Word a) const {
-    std::int64_t r = p, s = a, u = 0, v = 1;
-    while (s) {
-      const std::int64_t q = r / s;
-      std::swap(r -= q * s, s);
-      std::swap(u -= q * v, v);
-    }
-    if (r != 1) throw std::invalid_argument("the modulus is not prime");
-    return u < 0 ? u + p : u;
   }
 
   // sums[at[i]] += c * values[i] for i < size. The sums are left unreduced: read them with `take`.
@@ -65,11 +51,10 @@ class Field {
   // Divides by the first value, which must not be zero.
   void make_monic(Word* values, std::size_t size) const {
     if (values[0] == 1) return;
-    const Word c = inverse(values[0]);
+    const Word c = inv(values[0]);
+    if (mul(c, values[0]) != 1) throw std::invalid_argument("the modulus is not prime");
     for (std::size_t i = 0; i < size; ++i) values[i] = mul(values[i], c);
   }
-
-  const Word p;
 
  private:
   using Wide = unsigned __int128;
