@@ -26,6 +26,7 @@ from ..modular import (
     Unsuitable,
     annihilates,
     first_order_system,
+    has_few_points,
     learn,
     scalar_ode,
     supports,
@@ -75,10 +76,12 @@ def system(problem: Problem, options: Options) -> FlatSystem:
         require_hypotheses(problem, options.proof)
         try:
             if traced:
-                return first_order_system(
-                    traced_encoding(problem), vote, replace(options, threads=1)
-                )
-            return first_order_system(Encoding(problem), learn, options)
+                alone = replace(options, threads=1)
+                found = first_order_system(traced_encoding(problem), vote, alone)
+            else:
+                found = first_order_system(Encoding(problem), learn, options)
+            if found is not None:
+                return found
         except Unsuitable as reason:
             if options.algorithm is not None:
                 raise ValueError(f"{reason}; use algorithm='direct'") from None
@@ -86,7 +89,7 @@ def system(problem: Problem, options: Options) -> FlatSystem:
     problem = problem.for_groebner_bases()
     proved = require_hypotheses(problem, exact=True, strict=options.proof)
     current_progress().stage("direct algorithm", "")
-    reduction = reduction_of(problem, any_order=options.algorithm is None)
+    reduction = reduction_of(problem, any_order=options.algorithm != "direct")
     return exact_system(problem, reduction, options.rho, proved)
 
 
@@ -163,12 +166,14 @@ def _annihilators(found: FlatSystem, options: Options) -> Result:
         if p:
             raise
         L = None
-    if L is None:
-        current_progress().stage("exact elimination", "")
-        return make_result(annihilators(image()), found.proved)
-    if (found.proved or options.proof) and not annihilates(L, image()):
-        raise ArithmeticError(_FAILED)
-    return make_operator(L, found.proved)
+    if L is not None:
+        doubtful = has_few_points(L, found)
+        if not (doubtful or found.proved or options.proof) or annihilates(L, image()):
+            return make_operator(L, found.proved)
+        if not doubtful:
+            raise ArithmeticError(_FAILED)
+    current_progress().stage("exact elimination", "")
+    return make_result(annihilators(image()), found.proved)
 
 
 def _is_generic(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from math import comb
 from typing import Callable
 
 import numpy as np
@@ -78,6 +79,10 @@ class Tracer(Learnt):
 
     def identity(self, cofactors: bool) -> object:
         return ["traced", self.s, self.encoding.problem.space.rows]
+
+    def steps(self) -> int:
+        space = self.encoding.problem.space
+        return space.rank * comb(self.s + space.n, space.n)
 
 
 def _specialised(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import reprlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -35,7 +36,7 @@ def save_operator(
         7*Dt^2 - t
     """
     if not isinstance(value, (Operator, OperatorSystem, FirstOrderSystem)):
-        raise TypeError(f"expected an ODE, a recurrence or a system, not {type(value).__name__}")
+        raise TypeError(f"expected an ODE, a recurrence or a system, not {reprlib.repr(value)}")
     if dialect is None and name is not None:
         raise ValueError("only text has a name: give a dialect too")
     if dialect is not None and isinstance(value, FirstOrderSystem):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import reprlib
 from collections.abc import Mapping
 from typing import Any
 
@@ -56,7 +57,7 @@ def parse_operator(
         Sn - n - 1
     """
     if not isinstance(text, str):
-        raise TypeError(f"expected text, not {type(text).__name__}; load_operator reads files")
+        raise TypeError(f"expected text, not {reprlib.repr(text)}; load_operator reads files")
     system = dialect_named(dialect)
     try:
         body, declarations, prefix = _cleaned(text, system)

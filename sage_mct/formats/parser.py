@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 import re
+import reprlib
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -60,7 +61,7 @@ def parse(
         at line 1, column 7: x + 2 x
     """
     if not isinstance(text, str):
-        raise TypeError(f"expected text, not {type(text).__name__}")
+        raise TypeError(f"expected text, not {reprlib.repr(text)}")
     return _Parser(text, names, number, functions, syntax).run()
 
 

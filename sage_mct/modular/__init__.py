@@ -1,6 +1,6 @@
 """The modular engine. It is internal: ``docs/architecture.rst`` describes it."""
 
-from .elimination import scalar_ode, tagged
+from .elimination import has_few_points, scalar_ode, tagged
 from .encoding import Encoding
 from .filtration import Filtration
 from .first_order import LARGE_PRIME, first_order_system, system_of

@@ -17,7 +17,7 @@ from ..lifting import descending_primes, is_lifting_prime, lift, random_primes
 from ..operators import FlatOperator, FlatSystem, Fractions, dense_polynomial, terms_of
 from ..runtime import Checkpoint, Image, Jobs, Options, collection_paused, fingerprint
 from .euler_form import euler_form
-from .problem import Unsuitable
+from .problem import ROOM, Unsuitable
 
 _log = logging.getLogger(__name__)
 #: A rough rule, for the progress bar alone: bits of a coefficient for each unit of the degree.
@@ -165,3 +165,15 @@ def scalar_ode(system: FlatSystem, options: Options) -> FlatOperator | None:
         else:
             coefficients = over_the_rationals(form, name, jobs)
     return FlatOperator(domain, {(i,): domain.polynomial(c) for i, c in enumerate(coefficients)})
+
+
+def has_few_points(L: FlatOperator, system: FlatSystem) -> bool:
+    """Whether the field of ``L`` is so small that a wrong ``L`` could fit at all its points."""
+    if not (p := L.domain.ground.characteristic()):
+        return False
+    step, start = (
+        max(f.degree() for f in (*numerators, denominator))
+        for numerators, denominator in (system.matrices[0], system.coordinates)
+    )
+    error_degree = max(c.degree() for c in L.terms.values()) + (L.order() + 1) * (step + start + 1)
+    return p < ROOM * error_degree

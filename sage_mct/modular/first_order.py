@@ -10,9 +10,10 @@ from ..aliases import Polynomial
 from ..operators import FlatSystem, Fractions
 from ..runtime import Jobs, Options
 from .encoding import Encoding
+from .problem import ROOM, Unsuitable
 from .proof import prove_reductions
 from .reconstruction import Reductions, reductions
-from .tracer import Learnt
+from .tracer import Learnt, LinearTrace
 
 #: Below this size a prime is too likely to be unlucky for the system to be computed modulo it.
 LARGE_PRIME = 2**30
@@ -32,19 +33,33 @@ def _is_good(encoding: Encoding, p: int | None) -> bool:
     )
 
 
-def first_order_system(encoding: Encoding, learner: Learner, options: Options) -> FlatSystem:
-    """The system of the problem; modulo the prime of the options, if that saves work."""
+def first_order_system(encoding: Encoding, learner: Learner, options: Options) -> FlatSystem | None:
+    """The system of the problem; modulo the prime of the options, if that saves work.
+
+    It is ``None`` if the field has enough points to fit a system, but too few to confirm it.
+    """
     prime = options.prime if _is_good(encoding, options.prime) else None
     with Jobs(options) as jobs:
         result = reductions(partial(learner, encoding, jobs), jobs, options.proof, prime)
-    if not options.proof:
-        return system_of(result)
-    jobs.progress.stage("proving the system", "reductions")
-    prove_reductions(result)
+        learnt, p = result.learnt, encoding.numbers.characteristic
+        doubtful = 0 < p < ROOM * learnt.steps() * max(map(sum, encoding.monomials), default=0)
+        if not (doubtful or options.proof):
+            return system_of(result)
+        if doubtful and not isinstance(learnt, LinearTrace):
+            return None
+        try:
+            if not options.proof:
+                result = reductions(lambda: learnt, jobs, True, None)
+            jobs.progress.stage("proving the system", "reductions")
+            prove_reductions(result)
+        except (Unsuitable, ArithmeticError):
+            if doubtful:
+                return None
+            raise
     size = len(result.learnt.basis)
     width = size + len(result.learnt.rows())
     numerators = [f for i, f in enumerate(result.numerators) if i % width < size]
-    return system_of(replace(result, numerators=numerators), proved=True)
+    return system_of(replace(result, numerators=numerators), options.proof)
 
 
 def system_of(result: Reductions, proved: bool = False) -> FlatSystem:

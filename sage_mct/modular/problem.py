@@ -16,6 +16,8 @@ from ..weyl import Action, Terms, parameter_name
 from .filtration import Filtration
 
 T = TypeVar("T")
+#: Points reveal an error, such as t^p - t, only if they outnumber its degree by this factor.
+ROOM = 4
 
 
 class Unsuitable(Exception):

@@ -52,6 +52,10 @@ class Learnt(ABC):
     def identity(self, cofactors: bool) -> object:
         """What the reductions depend on, beside the encoding and the basis, as plain data."""
 
+    @abstractmethod
+    def steps(self) -> int:
+        """How many eliminations a reduction may chain. Each adds the input's degree to its own."""
+
     def rows(self) -> list[tuple[int, Exponents]]:
         """The multiples of the relations that the cofactors refer to."""
         return []
@@ -68,6 +72,9 @@ class LinearTrace(Learnt):
 
     def identity(self, cofactors: bool) -> object:
         return self.rows() if cofactors else None
+
+    def steps(self) -> int:
+        return len(self.rows()) + 1
 
     def rows(self) -> list[tuple[int, Exponents]]:
         return self.trace.rows()

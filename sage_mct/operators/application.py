@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Callable
 
 from sage.all import SR, PolynomialRing, parent
-from sage.structure.element import Element
+from sage.structure.element import Element, Matrix, Vector
 
 from ..aliases import Formula, Polynomial, RationalFunction
 from .domain import Domain, is_rational_function
@@ -22,7 +22,8 @@ def act(operator: FlatOperator, f: Formula) -> Formula:
         )
     if is_rational_function(f):
         return _on_rational_function(operator, f)
-    if not hasattr(f, "derivative") or not hasattr(parent(f), "variable_names"):
+    is_series = hasattr(f, "derivative") and hasattr(parent(f), "variable_names")
+    if not is_series or isinstance(f, (Matrix, Vector)):
         raise TypeError(
             "an operator acts on a polynomial, a rational function, a series or a symbolic "
             f"expression, not on {f!r}"

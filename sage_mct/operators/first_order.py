@@ -54,6 +54,8 @@ class FirstOrderSystem(Typeset):
         shifts: Iterable[Variable] = (),
         proved: bool = False,
     ) -> None:
+        if not isinstance(matrices, Mapping):
+            raise TypeError(f"matrices must be a dictionary such as {{t: A}}, not {matrices!r}")
         basis, coordinates, shifts = list(basis), list(coordinates), list(map(str, shifts))
         names, size = [str(t) for t in matrices], len(basis)
         if not names or not set(shifts) <= set(names):

@@ -77,7 +77,9 @@ class OrdinaryOperator(Operator):
         try:
             a, b = get_coercion_model().canonical_coercion(self, from_symbolic(other))
         except TypeError:
-            raise TypeError(f"cannot divide this {self._noun} by {other!r}") from None
+            a = None
+        if not isinstance(a, Operator):
+            raise TypeError(f"cannot divide this {self._noun} by {other!r}")
         quotient, rest = a._flat_.quo_rem(b._flat_)
         return make_operator(quotient), make_operator(rest)
 

@@ -285,6 +285,8 @@ class WeylAlgebra(UniqueRepresentation, Parent):
         """
         if isinstance(im_gens, Parent):  # Sage's way to ask for the natural map.
             return Parent.hom(self, im_gens, codomain, check, **options)
+        if codomain is not None and codomain not in Rings():
+            raise TypeError(f"the codomain must be a ring, not {codomain!r}")
         images = as_list(im_gens)
         if len(images) != self.ngens():
             raise ValueError(

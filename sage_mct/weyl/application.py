@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Callable
 
 from sage.all import SR, PolynomialRing
 from sage.structure.element import Element, Expression, parent
+from sage.structure.parent import Parent
 
 from ..aliases import Formula, RationalFunction, Scalar
 from ..kernels import check
@@ -31,7 +32,7 @@ def apply(a: WeylElement, f: Formula) -> Formula:
         )
     if W._field_.has_coerce_map_from(parent(f)):
         f = W._field_(f)
-    if not hasattr(f, "parent"):
+    if not isinstance(parent(f), Parent):
         raise TypeError(f"an operator cannot act on {f!r}")
     ring = f.parent()
     theirs = named_generators(ring)

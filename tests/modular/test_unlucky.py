@@ -7,9 +7,9 @@ from math import prod
 
 import pytest
 from dmodules.samples import Qt, exponential, random_module
-from sage.all import QQ, ZZ
+from sage.all import GF, QQ, SR, ZZ
 
-from sage_mct import DModule, RegularGraphs, WeylAlgebra
+from sage_mct import DModule, RegularGraphs, WeylAlgebra, constant_term_ode
 from sage_mct.lifting import descending_primes
 from sage_mct.modular import reconstruction, tracer
 
@@ -148,3 +148,23 @@ def test_seeds_and_threads_do_not_matter(arguments):
     odes = {graphs.ode(seed=seed, threads=1 + seed % 4) for seed in range(8)}
     counts = {tuple(graphs.counts(20, seed=seed, threads=1 + seed)) for seed in range(3)}
     assert len(odes) == len(counts) == 1 and odes.pop().list()[0].base_ring() is QQ
+
+
+@pytest.mark.parametrize("p", [13, 101])
+@pytest.mark.parametrize("algorithm", [None, "traced"])
+def test_a_polynomial_that_vanishes_at_every_point(p, algorithm):
+    K = GF(p)["t"].fraction_field()
+    t, (x, dx) = K.gen(), WeylAlgebra(K, "x").gens()
+    hidden = t ** (p - 1) - 1
+    for g, a in (t + t**2 * hidden, 1), (t, hidden), (t, 1 + hidden * x):
+        M = DModule(x.parent(), [dx + x**2 - g], derivation={t: g.derivative() * x})
+        exact = M.telescoper(M(a), algorithm="direct")
+        assert exact.order() == 2 and M.gauss_manin(M(a)).telescoper() == exact
+        if p > 13 or algorithm is None:
+            assert M.telescoper(M(a), algorithm, proof=a == 1) == exact
+            assert M.telescoper(M(a), algorithm) == exact
+
+
+def test_an_element_that_vanishes_at_every_point_of_a_small_prime():
+    P = SR("10*x + 2*y - 3/x + 1/(x*y) + 5")
+    assert constant_term_ode(P, prime=13, proof=True) == constant_term_ode(P).modulo(13)

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from dmodules.samples import airy
 from modular.harness import FORK, in_a_fork
-from sage.all import GF, QQ, SR, QQbar, QuadraticField
+from sage.all import GF, QQ, SR, QuadraticField
 
 from sage_mct import ODE, RegularGraphs, WeylAlgebra, constant_term_ode, telescoper
 from sage_mct.kernels import check, engine
@@ -34,7 +34,7 @@ WITH_PARI = {
     "gcd": lambda: ODE([t**2 + 1, t + t.base_ring().gen()]),
     "text": partial(WeylAlgebra(t.parent().fraction_field(), "x"), "x/(t + 1) + x/(t^2 + 1)"),
     "finite field": airy(GF(101**3, "g")).telescoper,
-    "closure": WeylAlgebra(QQbar, "x").ideal(["x*dx - 3"]).weyl_closure,
+    "closure": WeylAlgebra(t.base_ring(), "x").ideal(["x*dx - 3"]).weyl_closure,
 }
 
 
