@@ -4,6 +4,7 @@ import importlib.util
 import random
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 from sage.all import QQ, ZZ, matrix
@@ -67,7 +68,7 @@ def main():
     for names, size in [("t", 16), ("a,t", 7), ("a,b,c,t", 4)]:
         timed(
             f"elimination of a dense system of size {size} over QQ({names})",
-            random_system(names, size).telescoper,
+            partial(random_system(names, size).telescoper, algorithm="direct"),
         )
 
 
