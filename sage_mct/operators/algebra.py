@@ -140,6 +140,10 @@ class OperatorAlgebra(UniqueRepresentation, Parent):
         """Return ``False``."""
         return False
 
+    def is_field(self, proof: bool = True) -> bool:
+        """Return ``False``."""
+        return False
+
 
 class _WithExpression(SageAction):
     """Arithmetic with a symbolic rational function. Only some expressions are one: no coercion."""

@@ -82,6 +82,7 @@ def test_a_large_symmetry_group():
     assert_kills_series(L, [c for n in range(20) for c in (central(n) * domb(n), 0)])
 
 
+@pytest.mark.filterwarnings("ignore:t is taken as one of the variables")
 def test_a_change_of_lattice_changes_nothing():
     expected = constant_term_ode(SR("x + y + 1/x + 2/y + x*y"), seed=1)
     for u, v in [("x^2*y^3", "x^5*y^7"), ("x*z", "y^3/w"), ("t", "1/d")]:

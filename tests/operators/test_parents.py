@@ -62,6 +62,7 @@ def test_coercion_on_both_sides(c, operation):
     assert (L / c) * c == L
 
 
+@pytest.mark.filterwarnings("ignore:You are constructing a free module")
 def test_common_parents():
     model, i = get_coercion_model(), QuadraticField(-1, "i").gen()
     A = model.common_parent(a * D, i * D)

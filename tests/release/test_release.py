@@ -13,9 +13,12 @@ from pkgutil import resolve_name
 import pytest
 from release import samples
 from sage.all import dumps, load, loads
+from sage.version import version
 
 STORED = Path(__file__).parent / "version1"
 OBJECTS, CALLS = samples.objects(), samples.calls()
+# Sage 10.8 wrote the pickles, and Sage 9 reads its finite fields and number fields differently.
+NEED_SAGE_10 = ["algebra-names", "algebra-matrix-order", "module-integrand"]
 
 
 def stored(name):
@@ -30,6 +33,8 @@ def assert_same(found, expected):
 
 @pytest.mark.parametrize("name", OBJECTS)
 def test_pickles_load(name):
+    if name in NEED_SAGE_10 and version.startswith("9."):
+        pytest.skip("the base field was stored by a newer Sage")
     assert_same(stored(name), OBJECTS[name])
     assert_same(loads(dumps(stored(name))), OBJECTS[name])
 

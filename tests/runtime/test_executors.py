@@ -1,5 +1,6 @@
 import os
 import signal
+import sys
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
@@ -45,6 +46,7 @@ def test_a_process_pool(expected):
         assert SEVEN.ode(executor=pool, prime=2**31 - 1) == expected.modulo(2**31 - 1)
 
 
+@pytest.mark.skipif(sys.version_info < (3, 11, 5), reason="Python cannot shut a broken pool down")
 def test_a_process_pool_that_breaks(expected):
     with ProcessPoolExecutor(1, FORK) as pool, pytest.warns(UserWarning, match="the executor"):
         pid = pool.submit(os.getpid).result()
