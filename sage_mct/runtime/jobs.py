@@ -7,7 +7,7 @@ import queue
 import random
 import threading
 from collections.abc import Generator, Iterable
-from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
+from concurrent.futures import CancelledError, Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
 from contextlib import ExitStack, suppress
 from typing import Any, Callable, TypeVar
 
@@ -119,6 +119,10 @@ class Jobs:
             stop.set()
             ours: list[Future[Any]] = []
             for future, _, executor in running.values():
+                # Under Python 3.11.2, such a pool hangs at shutdown if its last task was cancelled.
+                # It holds at most one task of ours for each worker, so little is wasted.
+                if isinstance(executor, ProcessPoolExecutor):
+                    continue
                 with suppress(Exception):
                     if not future.cancel() and isinstance(executor, _IN_THIS_PROCESS):
                         ours.append(future)

@@ -3,12 +3,14 @@ import signal
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import closing
 
 import pytest
 from modular.harness import FORK, Recorder, our_threads
 from sage.all import parallel
 
 from sage_mct import RegularGraphs
+from sage_mct.runtime import Jobs, Options
 
 SEVEN = RegularGraphs(7)
 
@@ -44,6 +46,29 @@ def test_a_process_pool(expected):
     with ProcessPoolExecutor(2, FORK) as pool:
         assert SEVEN.ode(executor=pool) == expected
         assert SEVEN.ode(executor=pool, prime=2**31 - 1) == expected.modulo(2**31 - 1)
+
+
+def test_no_task_of_a_process_pool_is_cancelled():
+    """Under Python 3.11.2, the pool would then hang when it is shut down."""
+    futures = []
+
+    class Pool(ProcessPoolExecutor):
+        def submit(self, *task):
+            futures.append(super().submit(*task))
+            return futures[-1]
+
+    with Pool(1, FORK) as pool, Jobs(Options.parse({"executor": pool})) as jobs:
+
+        def tasks():
+            yield (-1,)
+            yield (-2,)
+            # The user's own work fills the pool's queue, so that our last task has to wait.
+            pool.map(time.sleep, [0.1] * 4)
+            yield (-3,)
+
+        with closing(jobs.stream(abs, tasks())) as stream:
+            assert [next(stream)[1], next(stream)[1]] == [1, 2]
+    assert futures[-1].result() == 3
 
 
 @pytest.mark.skipif(sys.version_info < (3, 11, 5), reason="Python cannot shut a broken pool down")
