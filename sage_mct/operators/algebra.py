@@ -144,6 +144,10 @@ class OperatorAlgebra(UniqueRepresentation, Parent):
         """Return ``False``."""
         return False
 
+    def is_integral_domain(self, proof: bool = True) -> bool:
+        """Return ``False``: in Sage, an integral domain is commutative."""
+        return False
+
 
 class _WithExpression(SageAction):
     """Arithmetic with a symbolic rational function. Only some expressions are one: no coercion."""

@@ -2,6 +2,7 @@
 
 import ctypes
 import ctypes.util
+import faulthandler
 import platform
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -51,6 +52,8 @@ def test_a_thread_gets_the_result(name):
 @pytest.mark.parametrize("name", WITH_PARI)
 def test_a_thread_is_told_when_it_needs_pari(name):
     def attempt():
+        # With text, PARI does fault. cysignals recovers, but pytest would report a fatal error.
+        faulthandler.disable()
         with pytest.raises(RuntimeError, match="PARI works only in the main thread"):
             in_a_thread(WITH_PARI[name])
         return str(WITH_PARI[name]())
