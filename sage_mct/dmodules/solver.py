@@ -28,6 +28,7 @@ from ..modular import (
     first_order_system,
     has_few_points,
     learn,
+    ode_over_a_number_field,
     scalar_ode,
     supports,
 )
@@ -161,7 +162,9 @@ def _annihilators(found: FlatSystem, options: Options) -> Result:
         return reduced
 
     try:
-        L = scalar_ode(found, options) if _is_modular(found.domain, options) else None
+        L = None
+        if _is_modular(found.domain, options):
+            L = scalar_ode(found, options) or ode_over_a_number_field(found, options)
     except Unsuitable:
         if p:
             raise

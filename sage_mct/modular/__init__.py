@@ -1,9 +1,11 @@
 """The modular engine. It is internal: ``docs/architecture.rst`` describes it."""
 
+from .conjugates import ode_over_a_number_field
 from .elimination import has_few_points, scalar_ode, tagged
 from .encoding import Encoding
 from .filtration import Filtration
-from .first_order import LARGE_PRIME, first_order_system, system_of
+from .first_order import LARGE_PRIME, Row, first_order_system, system_of, vanishing_combination
+from .krylov import Derivatives
 from .lattice import echelon
 from .problem import Problem, Unsuitable, supports
 from .proof import annihilates

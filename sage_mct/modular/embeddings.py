@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
 from sage.all import QQ, ZZ
 
 from ..aliases import Field, Number
+from ..kernels import Integers, check, engine
 from ..operators import prime_field
 
 
@@ -38,3 +40,23 @@ class Numbers:
             return [1]
         roots = self.polynomial.change_ring(prime_field(p)).roots(multiplicities=False)
         return sorted(map(int, roots)) if len(roots) == self.degree else []
+
+    def by_powers(self, p: int, images: Sequence[np.ndarray]) -> np.ndarray:
+        """From a matrix at each root, those of the powers of the generator, the highest on top."""
+        if len(images) == 1:
+            return images[0]
+        powers = engine.interpolate(p, self.roots(p), [m.ravel() for m in images]).T
+        padding = np.zeros((len(images) - len(powers), images[0].size), dtype=np.uint64)
+        return np.vstack([padding, powers[::-1]]).reshape(-1, images[0].shape[1])
+
+    def joined(self, blocks: Sequence[Integers]) -> list[list[Number]]:
+        """The rows of numbers, from a lift of the matrices of :meth:`by_powers`."""
+        width, rows = blocks[0].words.shape[1], []
+        for block in blocks:
+            check()
+            values = block.unpack()
+            rows += [values[i : i + width] for i in range(0, len(values), width)]
+        if self.degree == 1:
+            return rows
+        count = len(rows) // self.degree
+        return [[self.number(c[::-1]) for c in zip(*rows[i::count])] for i in range(count)]

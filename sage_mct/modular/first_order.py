@@ -6,19 +6,21 @@ from dataclasses import replace
 from functools import partial
 from typing import Callable
 
-from ..aliases import Polynomial
+from ..aliases import Exponents, Polynomial, RationalFunction
 from ..operators import FlatSystem, Fractions
 from ..runtime import Jobs, Options
 from .encoding import Encoding
 from .problem import ROOM, Unsuitable
 from .proof import prove_reductions
 from .reconstruction import Reductions, reductions
-from .tracer import Learnt, LinearTrace
+from .tracer import Learnt, LinearTrace, learn
 
 #: Below this size a prime is too likely to be unlucky for the system to be computed modulo it.
 LARGE_PRIME = 2**30
 #: A way to learn a trace.
 Learner = Callable[[Encoding, Jobs], Learnt]
+#: The index of a relation, the exponents of a monomial that multiplies it, and a coefficient.
+Row = tuple[int, Exponents, RationalFunction]
 
 
 def _is_good(encoding: Encoding, p: int | None) -> bool:
@@ -60,6 +62,23 @@ def first_order_system(encoding: Encoding, learner: Learner, options: Options) -
     width = size + len(result.learnt.rows())
     numerators = [f for i, f in enumerate(result.numerators) if i % width < size]
     return system_of(replace(result, numerators=numerators), options.proof)
+
+
+def vanishing_combination(encoding: Encoding, options: Options) -> list[Row] | None:
+    """Monomials times relations that add up to the element, modulo derivatives. It is verified.
+
+    The result is ``None`` if the engine does not find them among the given relations.
+    """
+    with Jobs(options) as jobs:
+        result = reductions(partial(learn, encoding, jobs), jobs, True, None)
+    learnt, size = result.learnt, len(result.learnt.basis)
+    if learnt.encoding is not encoding or any(result.numerators[:size]):
+        return None
+    prove_reductions(result)
+    scales, ring = encoding.denominators, result.denominator.parent()
+    common = result.denominator * ring(scales[-1])
+    pairs = zip(learnt.rows(), result.numerators[size:])
+    return [(j, tuple(m), c * ring(scales[j]) / common) for (j, m), c in pairs if c]
 
 
 def system_of(result: Reductions, proved: bool = False) -> FlatSystem:

@@ -12,7 +12,7 @@ from typing import Callable
 import numpy as np
 from sage.all import PolynomialRing
 
-from ..aliases import Field, Polynomial
+from ..aliases import Field, Number, Polynomial
 from ..kernels import check, engine
 from ..lifting import (
     BATCH,
@@ -98,11 +98,7 @@ class Reconstruction:
 
     def lifted(self) -> Reductions:
         tag, blocks = lift(self._images(), self._confirm, self.jobs)
-        width, rows = blocks[0].words.shape[1], []
-        for block in blocks:
-            check()
-            values = block.unpack()
-            rows += [values[i : i + width] for i in range(0, len(values), width)]
+        rows = self.encoding.numbers.joined(blocks)
         return self._polynomials(tag, rows, self.encoding.domain.ground)
 
     def _images(self) -> Iterator[tuple[int, Image]]:
@@ -136,13 +132,10 @@ class Reconstruction:
                 _log.info("the trace fails modulo %d", p)
                 return None
             self._points = interpolator.points
-        support, matrix = found[0]
+        support = found[0][0]
         if any(other != support for other, _ in found):
             return None
-        if len(roots) > 1:
-            powers = engine.interpolate(p, roots, [m.ravel() for _, m in found]).T
-            padding = np.zeros((len(roots) - len(powers), matrix.size), dtype=np.uint64)
-            matrix = np.vstack([padding, powers[::-1]]).reshape(-1, len(support))
+        matrix = self.encoding.numbers.by_powers(p, [m for _, m in found])
         leading = support[int(np.flatnonzero(matrix[-1])[-1])]
         return Image((*leading, len(support), *(e for m in support for e in m)), matrix)
 
@@ -171,12 +164,11 @@ class Reconstruction:
             np.array_equal(a, engine.multiply(p, [a[-1:]], [b])[0]) for a, b in pairs
         )
 
-    def _polynomials(self, tag: Sequence[int], rows: list[list[int]], ground: Field) -> Reductions:
-        numbers, names = self.encoding.numbers, self.encoding.domain.names
+    def _polynomials(
+        self, tag: Sequence[int], rows: list[list[Number]], ground: Field
+    ) -> Reductions:
+        names = self.encoding.domain.names
         ring = PolynomialRing(ground, names)
-        if numbers.degree > 1:
-            count = len(rows) // numbers.degree
-            rows = [[numbers.number(c[::-1]) for c in zip(*rows[i::count])] for i in range(count)]
         exponents = []
         for monomial in self._support(tag):
             given = dict(zip(self.encoding.active, monomial))

@@ -3,7 +3,7 @@
 import random
 
 import pytest
-from sage.all import GF, QQ, diagonal_matrix, matrix, prod
+from sage.all import GF, QQ, NumberField, diagonal_matrix, matrix, prod
 
 from sage_mct.operators import FirstOrderSystem
 
@@ -40,4 +40,19 @@ def test_over_the_rationals(seed):
 @pytest.mark.parametrize("seed", range(10))
 def test_over_prime_fields(seed, p):
     system = random_system(seed, GF(p))
+    assert system.telescoper(seed=seed) == system.telescoper(algorithm="direct")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_systems_over_number_fields(seed):
+    rng, z = random.Random(seed), QQ["z"].gen()
+    ring = NumberField([z**2 + 1, z**3 - 2][seed % 2], "a")["t"]
+
+    def entry(*_):
+        return ring(
+            [rng.randint(-2, 2) + rng.randint(-1, 1) * ring.base_ring().gen() for _ in "ab"]
+        )
+
+    A = matrix(ring, 4, 4, entry) / (entry() + ring.gen() ** 2)
+    system = FirstOrderSystem(range(4), {ring.gen(): A}, [entry() for _ in range(4)])
     assert system.telescoper(seed=seed) == system.telescoper(algorithm="direct")
