@@ -40,6 +40,8 @@ Formula: TypeAlias = Union[Expression, RationalFunction]
 Variable: TypeAlias = Union[str, Element]
 #: One variable or several; text may list them with commas.
 Variables: TypeAlias = Union[Variable, Sequence[Variable]]
+#: Variables of integration, each alone or in a triple with its two bounds.
+Ranges: TypeAlias = Union[Variables, Sequence[Union[Variable, Sequence[Union[Variable, int]]]]]
 
 #: The exponents of a monomial.
 Exponents: TypeAlias = tuple[int, ...]

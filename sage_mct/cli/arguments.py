@@ -32,6 +32,7 @@ _EPILOG = """\
 examples:
   sage-mct graphs 7 --checkpoint work -o regular7.mct
   sage-mct integral 'exp(t*x - x^3/3)' --over x --format maple
+  sage-mct integral 'exp(t*x*y)' --over 'y=0..1-x,x=0..1'
   sage-mct constant-term 'x + 1/x + y + 1/y' --recurrence
   sage-mct convert regular7.mct --format mathematica
 
@@ -67,6 +68,24 @@ def _names(text: str) -> list[str]:
     if not all(name.isidentifier() for name in names):
         raise argparse.ArgumentTypeError(f"expected names such as x,y, not {text!r}")
     return names
+
+
+def _ranges(text: str) -> list[list[str]]:
+    """For each variable, its name and then any bounds, which are still text."""
+    entries, depth = [""], 0
+    for character in text:
+        depth += (character in "([") - (character in ")]")
+        if character == "," and not depth:
+            entries.append("")
+        else:
+            entries[-1] += character
+    ranges = []
+    for entry in entries if "=" in text else [text]:
+        names, equals, bounds = entry.partition("=")
+        if equals and (bounds.count("..") != 1 or len(_names(names)) != 1):
+            raise argparse.ArgumentTypeError(f"expected a range such as x=0..1, not {entry!r}")
+        ranges += [[name, *bounds.split("..")] if equals else [name] for name in _names(names)]
+    return ranges
 
 
 def _degrees(text: str) -> list[int]:
@@ -161,7 +180,7 @@ def _parser() -> argparse.ArgumentParser:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"sage-mct {__version__}")
-    parser.set_defaults(counts=None, system=False)
+    parser.set_defaults(counts=None, system=False, inhomogeneous=False)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     graphs = _command(commands, "graphs", "the ODE or the counts of graphs with given degrees")
@@ -174,7 +193,13 @@ def _parser() -> argparse.ArgumentParser:
     integral = _command(commands, "integral", "the ODE of an integral with a parameter")
     _add_formula(integral, "the integrand, such as 'exp(t*x - x^3/3)'")
     integral.add_argument(
-        "--over", type=_names, required=True, metavar="X,Y", help="the variables of integration"
+        "--over",
+        type=_ranges,
+        metavar="X=A..B,Y",
+        help="the variables of integration, innermost first, each with bounds or bare",
+    )
+    integral.add_argument(
+        "--inhomogeneous", action="store_true", help="write a right-hand side after the operator"
     )
     integral.add_argument(
         "-t",
@@ -234,6 +259,10 @@ def read_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
         parser.error("--system has only the binary format")
     if arguments.format == "binary" and (output is None or arguments.name):
         parser.error("the binary format needs --output FILE, and takes no --name")
+    if arguments.inhomogeneous and (
+        arguments.format != "sage" or arguments.recurrence or arguments.name
+    ):
+        parser.error("--inhomogeneous has only the format sage, without --recurrence or --name")
     if arguments.recurrence and arguments.format in ("macaulay2", "julia"):
         parser.error(f"the format {arguments.format} has no recurrences")
     return arguments

@@ -8,6 +8,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -74,13 +75,20 @@ def _graphs(arguments: Namespace, options: dict[str, Any]) -> Any:
 
 
 def _integral(arguments: Namespace, options: dict[str, Any]) -> Any:
+    names = [*(entry[0] for entry in arguments.over or ()), *arguments.parameter]
     with _source(arguments.file, arguments.formula) as text:
-        integrand = read_formula(text, arguments.over + arguments.parameter)
-    parameters, over = (
-        [symbol(n) for n in names] for names in (arguments.parameter, arguments.over)
-    )
+        integrand = read_formula(text, names)
+    if arguments.over is None and "integrate" not in text:
+        raise ValueError("say with --over what to integrate over")
+    over = arguments.over and [
+        (symbol(x), *(read_formula(b, names, is_bound=True) for b in bounds))
+        if bounds
+        else symbol(x)
+        for x, *bounds in arguments.over
+    ]
+    parameters = list(map(symbol, arguments.parameter))
     t = parameters if len(parameters) > 1 else parameters[0]
-    return sage_mct.telescoper(integrand, t, over=over, **options)
+    return sage_mct.telescoper(integrand, t, over, inhomogeneous=arguments.inhomogeneous, **options)
 
 
 def _series(arguments: Namespace, options: dict[str, Any]) -> Any:
@@ -134,6 +142,8 @@ def _write(result: Any, arguments: Namespace) -> None:
         return
     if isinstance(result, list):
         pieces: Iterator[str] = (f"{count}\n" for count in result)
+    elif isinstance(result, tuple):
+        pieces = chain(text_file(result[0], "sage", None), [f"{result[1]}\n"])
     else:
         pieces = text_file(result, arguments.format, arguments.name)
     if arguments.output is None:

@@ -1,6 +1,7 @@
 """D-modules and their integration by reduction (sections 3 to 5 of the paper)."""
 
 from .category import DModules
+from .certificates import combination_of_relations
 from .element import DModuleElement
 from .module import DModule, module_of
 from .scalar_extension import extend_scalars

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from functools import partial
 from math import perm
 from typing import Callable
 
 from ..kernels import check
-from ..modular import Problem
+from ..modular import Encoding, Problem, Row, vanishing_combination
 from ..operators import FlatOperator, images, indeterminates, substitute
+from ..runtime import Options
 from ..weyl import Terms, accumulate, add_multiple
 from .candidates import acted_on_by, require_same_field
 from .checks import require_hypotheses
 from .confinement import Confiner
-from .reduction import reduction_of
+from .reduction import modulo_derivatives, reduction_of
 
 
 def _applied(P: FlatOperator, problem: Problem, tidy: Callable[[Terms], Terms]) -> Terms:
@@ -50,6 +53,16 @@ def certificates(P: FlatOperator, problem: Problem, any_order: bool) -> list[Ter
     if reduction.left_remainder(error):
         raise ArithmeticError("the certificates failed their check; please report this input")
     return g
+
+
+def combination_of_relations(
+    P: FlatOperator, problem: Problem, options: Options
+) -> list[Row] | None:
+    """P*f as a verified sum of monomials times relations, modulo derivatives, if one is found."""
+    target = _applied(P, acted_on_by(P, problem), partial(modulo_derivatives, n=problem.space.n))
+    if not target:
+        return []
+    return vanishing_combination(Encoding(replace(problem, element=target, memory={})), options)
 
 
 def antiderivatives(a: Terms, n: int) -> list[Terms]:

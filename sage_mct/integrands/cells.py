@@ -8,25 +8,26 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 from itertools import combinations
-from typing import TypeVar
+from typing import TypeVar, Union
 
 import ppl
 from sage.all import QQ, lcm
 
 from ..aliases import Polynomial
 from ..kernels import check
-from .shapes import ordered
+from .shapes import Compound, ordered
 
-#: The sign of some irreducible polynomials, the walls of a region.
-Signs = dict[Polynomial, int]
-Side = tuple[Polynomial, int]
+#: The signs of some irreducible polynomials and sums of roots, the walls of a region.
+Signs = dict[Union[Polynomial, Compound], int]
+Side = tuple[Union[Polynomial, Compound], int]
 T = TypeVar("T")
 
 
 def is_empty(sides: Collection[Side]) -> bool:
     """True only if no point has all these signs."""
     check()
-    rows = [(sign * p).dict() for p, sign in sides if all(c in QQ for c in p.coefficients())]
+    plain = (sign * p for p, sign in sides if not isinstance(p, Compound))
+    rows = [p.dict() for p in plain if all(c in QQ for c in p.coefficients())]
     if len(rows) < 2:
         return False
     monomials = list({m for row in rows for m in row if any(m)})

@@ -22,12 +22,13 @@ from ..dmodules import deliver, solve
 from ..modular import Problem
 from ..operators import ODE, FlatOperator, Result, make_operator
 from ..runtime import Options, running, warn
-from .integrals import simplest
+from .cycles import over_cycles
+from .diagonals import algebraic_diagonal
 from .polytopes import dot, inequalities
-from .presentation import direct_sum, smallest_field
+from .results import simplest
 from .ring import Ratio, Scope, as_formula, factors, fresh, read_names, symbols_of
-from .summands import summands
 from .torus import Laurent, on_torus
+from .writer import smallest_field
 
 
 def constant_term_ode(
@@ -57,7 +58,12 @@ def constant_term_ode(
         (4*a*t^2 - 1)*Dt + 4*a*t
     """
     with running(options) as parsed:
-        scope, (numerator, denominator) = _read(P, over, t)
+        scope, value = _read(P, over, t)
+        if value is None:
+            raise ValueError(
+                f"{P} is not a rational function of {', '.join(map(scope.name, scope.variables))}"
+            )
+        numerator, denominator = value
         below = _laurent(scope, denominator)
         if len(below) > 1:
             raise ValueError(
@@ -84,7 +90,8 @@ def diagonal_ode(
 
     INPUT:
 
-    - ``F`` -- a rational function that is a power series, or a power series over a monomial
+    - ``F`` -- a rational function, or an expression with roots, that is a power series or a power
+      series over a monomial
     - ``over``, ``t``, ``options`` -- as for :func:`constant_term_ode`
 
     EXAMPLES:
@@ -97,12 +104,22 @@ def diagonal_ode(
         (4*t - 1)*Dt + 2
         sage: diagonal_ode(1/(1 - x - y - x*y))
         (t^2 - 6*t + 1)*Dt + t - 3
+
+    The diagonal of an algebraic series::
+
+        sage: x, y = var("x y")
+        sage: diagonal_ode(1/sqrt(1 - x - y))
+        (16*t^2 - 4*t)*Dt^2 + (32*t - 4)*Dt + 3
     """
     with running(options) as parsed:
-        scope, (numerator, denominator) = _read(F, over, t)
+        scope, value = _read(F, over, t)
         n, (s,) = len(scope.variables), scope.parameters
         if not n:
             raise ValueError(f"{F} has no variable, so it has no diagonal")
+        if value is None:
+            names = list(map(scope.name, scope.variables))
+            return deliver(algebraic_diagonal(as_formula(F), names, scope.name(s), parsed), parsed)
+        numerator, denominator = value
         shift = tuple(map(min, zip(*_laurent(scope, denominator))))
         parts = [(p, e) for p, e in factors(denominator) if p not in scope.variables]
         parts = [(p, e) for p, e in parts if scope.has_variables(p)]
@@ -123,7 +140,7 @@ def diagonal_ode(
         return deliver(_in_power(L, n), parsed)
 
 
-def _read(f: Formula, over: Variables | None, t: Variable) -> tuple[Scope, Ratio]:
+def _read(f: Formula, over: Variables | None, t: Variable) -> tuple[Scope, Ratio | None]:
     f = as_formula(f)
     symbols = symbols_of(f)
     if over is not None:
@@ -144,9 +161,7 @@ def _read(f: Formula, over: Variables | None, t: Variable) -> tuple[Scope, Ratio
         )
     scope = Scope(f, sorted(variables), names)
     value = scope.rational(f)
-    if value is None:
-        raise ValueError(f"{f} is not a rational function of {', '.join(variables)}")
-    return scope, Ratio.of(value)
+    return scope, None if value is None else Ratio.of(value)
 
 
 def _laurent(scope: Scope, p: Polynomial) -> dict[Exponents, RationalFunction]:
@@ -185,9 +200,7 @@ def _constant_term(scope: Scope, A: Laurent, F: Laurent, q: int, options: Option
         a, f = (sum(ring(c) * math.prod(map(pow, x, m)) for m, c in p.items()) for p in (A, F))
         integrand = ring(a / f**q / math.prod(x))
         inner = Scope(integrand, sorted(names), [name])
-        return replace(
-            direct_sum(inner, summands(inner, integrand)).problem, meanings=scope.meanings
-        )
+        return replace(over_cycles(inner, integrand).problem, meanings=scope.meanings)
 
     problem = on_torus(A, F, q, field.gen(field.variable_names().index(name)))
     problem = replace(problem, meanings=scope.meanings, polynomial_form=by_cauchys_formula)

@@ -1,138 +1,117 @@
-"""A sufficient test that the integral over a region gets no boundary term from infinity."""
+"""Criteria under which an unbounded region leaves no term at infinity."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations
-from typing import NamedTuple
 
-from sage.all import QQ, QQbar, vector
-from sage.structure.element import Element
+from sage.all import QQ, Rational
 
-from ..aliases import Number, Polynomial, RationalFunction
-from .polytopes import inequalities
-from .ring import Ratio, Scope
-from .summands import Summand
+from ..aliases import Polynomial
+from .algebraic import variables_of
+from .connection import Part
+from .geometry import Geometry
+from .region import Region
+from .resonance import Exponents
+from .ring import Ratio
+from .shapes import Compound, Function
 
-# Every solution of their equations is exponential at infinity, unlike erf, which has a limit.
-_WAVES = ("airy", "bessel", "hankel")
-# These grow no faster than a power along the real axis.
-_MODERATE = ("erf[", "erfc[", "airy_ai", "bessel_J", "bessel_Y", "sin_integral", "cos_integral")
+Weights = dict[Polynomial, Rational]
 
 
-class _Term(NamedTuple):
-    """The exponents of the unbounded variables; ``sign`` is 0 unless the rest is a real number."""
-
-    exponents: list[int]
-    sign: int
-    coefficient: RationalFunction
-
-
-def vanishes_at_infinity(scope: Scope, summand: Summand) -> bool:
-    """Whether the region is bounded, or a phase of the integrand grows in it; in doubt, False.
-
-    Variables that occur in no wall and no delta run over a cycle, and do not count.
-    """
-    deltas = summand.deltas()
-    sides = [sign * p for p, sign in summand.walls.items()] + deltas + [-F for F in deltas]
-    free = [i for i, x in enumerate(scope.variables) if any(p.degree(x) > 0 for p in sides)]
-    free = _unbounded(scope, sides, free)
-    if not free or len(free) == 1 and _has_phase(scope, summand, scope.variables[free[0]]):
-        return True
-    for g in summand.functions:
-        moderate = g.is_delta() or g.name.startswith(_MODERATE) and scope.is_real(g.argument.value)
-        if not moderate and any(p.degrees()[i] for p in g.argument for i in free):
-            return False
-    # If the exponent is bounded below only on bounded sets, it falls like a power of the distance.
-    return any(not _unbounded(scope, [*sides, Q], free) for Q in _real_parts(scope, summand))
-
-
-def _has_phase(scope: Scope, summand: Summand, x: Polynomial) -> bool:
-    """Whether some factor is exponential in ``x``, at a rate that the others cannot cancel."""
-    factors = [(Ratio.of(summand.exponential), True)]
-    factors += [(g.argument, g.name.startswith(_WAVES)) for g in summand.functions]
-    rates = []
-    for ratio, is_wave in factors:
-        if ratio.numerator.degree(x) > ratio.denominator.degree(x):
-            top, bottom = (p.coefficient({x: p.degree(x)}) for p in ratio)
-            rates.append((Ratio.of(top / bottom), ratio, is_wave))
-    if any(scope.has_variables(rate.value) for rate, _, _ in rates):
-        return False
-    for k, (rate, _, is_wave) in enumerate(rates):
-        others = [p for j, (_, ratio, _) in enumerate(rates) if j != k for p in ratio]
-        own = {a for p in rate for a in p.variables()} - {a for p in others for a in p.variables()}
-        if is_wave and (own or not others):
-            return True
-    return False
-
-
-def _real_parts(scope: Scope, summand: Summand) -> Iterator[RationalFunction]:
-    """The real part of a polynomial exponent, at a few values of the parameters and constants."""
-    numerator, denominator = Ratio.of(summand.exponential)
-    if scope.has_variables(denominator) or not scope.has_variables(numerator):
-        return
-    count = scope.ring.ngens() - len(scope.variables)
-    for scale in map(QQ, (16, (1, 16), -16, (-1, 16))):
-        point = [*scope.variables, *(scope.ring(scale * (k + 3) / (k + 2)) for k in range(count))]
-        if below := scope.ring(denominator(point)).constant_coefficient():
-            Q = scope.ring(numerator(point)) * ~below
-            yield scope.ring({m: _real_part(c) for m, c in Q.dict().items()})
-
-
-def _real_part(c: Number) -> Number:
-    real = c if c in QQ else QQbar(c).real()
-    return QQ(real) if real in QQ else c
-
-
-def _unbounded(scope: Scope, sides: Sequence[Polynomial], free: list[int]) -> list[int]:
-    """Those ``free`` variables that may be unbounded where all ``sides`` are bounded below."""
-    sides = [*sides, *(p + q for p, q in combinations(sides, 2) if p.degree() + q.degree() > 2)]
-    while free and (bounded := _bounded(scope, sides, free)):
-        free = [i for i in free if i not in bounded]
-    return free
-
-
-def _bounded(scope: Scope, sides: Sequence[Polynomial], free: list[int]) -> set[int]:
-    """Some ``free`` variables that are bounded, given that all the other variables are."""
-    normals = []
-    for p in sides:
-        terms = [
-            _Term([m[i] for i in free], scope.sign(c) * (sum(m) == sum(m[i] for i in free)), c)
-            for m, c in p.dict().items()
-            if any(m[i] for i in free)
-        ]
-        if terms and all(sum(m) == 1 and sign and c in QQ for m, sign, c in terms):
-            normal: Element = sum(vector(QQ, m) * QQ(c) for m, _, c in terms)
-            normals.append(tuple(map(int, normal * normal.denominator())))
-        elif terms and (degrees := _ellipsoid(terms)):
-            return {free[j] for j in degrees}
-    if not normals:
-        return set()
-    # The directions to infinity are those on which every normal is non-negative.
-    directions = inequalities([(0,) * len(free)], len(free), normals)
-    return {i for j, i in enumerate(free) if not any(a[j] for a in directions)}
-
-
-def _ellipsoid(terms: Sequence[_Term]) -> dict[int, int]:
-    """The degrees of negative even powers of the variables that dominate all other terms."""
-    negative = [a for a in terms if a.sign < 0 and not any(k % 2 for k in a.exponents)]
-    pure = {
-        m.index(max(m)): (max(m), c)
-        for m, _, c in sorted(negative, key=lambda a: sum(a.exponents))
-        if max(m) == sum(m)
+def _exponential_functions(part: Part, unbounded: Sequence[Polynomial]) -> set[Function]:
+    """The functions that may grow or fall faster than a power, far away."""
+    calls = {g for shape in part.shapes() for g in shape.calls() if not g.is_delta()}
+    return {
+        g
+        for g in calls
+        if variables_of(g.argument) & set(unbounded)
+        and (
+            g.equation.growth is None or None in map(g.equation.least_exponent, g.equation.singular)
+        )
     }
-    degrees = {j: degree for j, (degree, _) in pure.items()}
-    # A mixed term of the top weight is at most a mean of the powers, and uses up some of each.
-    room = {j: -QQ(c) if c in QQ else QQ(0) for j, (_, c) in pure.items()}
-    for m, sign, c in (a for a in terms if a not in negative):
-        shares = {j: QQ(k) / degrees.get(j, 1) for j, k in enumerate(m) if k}
-        if not set(shares) <= set(degrees) or sum(shares.values()) > 1:
-            return {}
-        if sum(shares.values()) == 1:
-            if not sign or c not in QQ:
-                return {}
-            for j, share in shares.items():
-                room[j] -= share * abs(QQ(c))
-                if room[j] <= 0:
-                    return {}
-    return degrees
+
+
+def is_natural(region: Region, part: Part, walls: Sequence[Polynomial]) -> bool:
+    """Whether no integral of a component gets a term from infinity. In doubt, False."""
+    scope, unbounded = region.scope, region.unbounded()
+    if not unbounded:
+        return True
+    if len(region.variables) == 1 and not region.cycles:
+        return not Exponents(scope, part, unbounded[0]).are_resonant(None)
+    like_powers = (Exponents(scope, part, x).are_resonant(None, at_all=True) for x in unbounded)
+    if _has_separate_phases(region, part, unbounded) and not any(like_powers):
+        return True
+    return any(_decays(region, part, walls, w) for w in _weights(region, part, unbounded))
+
+
+def _has_separate_phases(region: Region, part: Part, unbounded: Sequence[Polynomial]) -> bool:
+    """Whether each rate of growth or oscillation depends on its own variable alone."""
+    exponent, variables = part.components[0].exponential.value, set(region.scope.variables)
+    slopes = [(x, variables_of(Ratio.of(exponent.derivative(x)))) for x in unbounded]
+    phases = [variables_of(g.argument) for g in _exponential_functions(part, unbounded)]
+    alone = all(used & variables <= {x} for x, used in slopes)
+    return alone and all(len(used & variables) == 1 for used in phases)
+
+
+def _real_part(region: Region, part: Part) -> Polynomial:
+    """That of the exponent, up to a constant factor; 0 if it is not a polynomial."""
+    scope, (numerator, denominator) = region.scope, part.components[0].exponential
+    if scope.has_variables(denominator) or not scope.is_real(denominator):
+        return 0 * numerator
+    try:
+        return numerator + scope.conjugate(numerator)
+    except ValueError:
+        return 0 * numerator
+
+
+def _weights(region: Region, part: Part, unbounded: Sequence[Polynomial]) -> Iterator[Weights]:
+    """Weights for which the real part of the exponent has the degree 1."""
+    Q = _real_part(region, part)
+    if all(Q.degree(x) > 0 for x in unbounded):
+        for weights in ({x: QQ((1, Q.degree(x))) for x in unbounded}, dict.fromkeys(unbounded, 1)):
+            degree = _top(Q, weights)[0]
+            yield {x: w / degree for x, w in weights.items()}
+
+
+def _top(p: Polynomial, weights: Weights) -> tuple[Rational, Polynomial]:
+    """The weighted degree of a polynomial, and its terms of that degree."""
+    degrees = {m: QQ(sum(w * m.degree(x) for x, w in weights.items())) for m in p.monomials()}
+    degree = max(degrees.values(), default=QQ(0))
+    return degree, sum(c * m for c, m in p if degrees[m] == degree)
+
+
+def _decays(region: Region, part: Part, walls: Sequence[Polynomial], weights: Weights) -> bool:
+    """Whether the leading form H of the exponent's real part decides, in every direction.
+
+    If H is transversal to the leading forms of the walls, it changes sign inside the region
+    wherever it vanishes. So either it is negative in all directions, or the integral diverges.
+    """
+    for g in _exponential_functions(part, list(weights)):
+        z, equation = g.argument, g.equation
+        if g.row.wave and region.is_real(z):
+            continue
+        if isinstance(z, Compound) or region.scope.has_variables(z.denominator):
+            return False
+        if equation.growth is not None or _top(z[0], weights)[0] * equation.exponential_order >= 1:
+            return False
+    H, forms = _top(_real_part(region, part), weights)[1], [_top(p, weights)[1] for p in walls]
+    if set(region.scope.support(H)) - set(region.variables):
+        return False
+    geometry = Geometry(region.scope, region.variables)
+    return all(geometry.are_transversal([H], forms, [x]) for x in weights)
+
+
+def is_one_divisor(region: Region, part: Part, places: Sequence[Polynomial]) -> bool:
+    """Whether the integrand is like a power of the distance, with one exponent in all directions.
+
+    The power of any polynomial then changes that exponent.
+    """
+    if len(region.variables) == 1:
+        return True
+    variables = region.variables
+    exponent = variables_of(part.components[0].exponential)
+    if exponent & set(variables) or _exponential_functions(part, variables):
+        return False
+    forms = [_top(p, dict.fromkeys(variables, QQ(1)))[1] for p in places]
+    geometry = Geometry(region.scope, variables)
+    return all(geometry.are_transversal([], forms, [x]) for x in variables)

@@ -8,16 +8,15 @@ to do so. If they span fewer, their span gives a smaller lattice, and that canno
 
 from __future__ import annotations
 
-import random
 from collections.abc import Iterable, Sequence
 
 from sage.all import QQ, PolynomialRing
-from sage.structure.element import Element
 
-from ..aliases import Field, Number, RationalFunction
-from ..kernels import check, engine
-from ..lifting import random_primes
-from ..operators import Domain, FlatSystem, Fractions, prime_field, terms_of
+from ..aliases import Number, RationalFunction
+from ..kernels import check
+from ..modular import Derivatives
+from ..operators import Domain, FlatSystem, Fractions, terms_of
+from ..runtime import Jobs
 
 #: The non-zero entries of a vector over K(t).
 SparseRow = dict[int, RationalFunction]
@@ -33,8 +32,7 @@ def _add(row: SparseRow, c: RationalFunction, other: SparseRow) -> None:
             del row[j]
 
 
-def _span(rows: Iterable[SparseRow], matrix: Sequence[SparseRow] = ()) -> Span:
-    """The span of the rows, and of their derivatives if the system's ``matrix`` is given."""
+def _span(rows: Iterable[SparseRow]) -> Span:
     basis: Span = {}
     pending = list(map(dict, rows))
     while pending:
@@ -49,10 +47,6 @@ def _span(rows: Iterable[SparseRow], matrix: Sequence[SparseRow] = ()) -> Span:
             if pivot in other:
                 _add(other, -other[pivot], row)
         basis[pivot] = row
-        if matrix:
-            pending.append({j: slope for j, a in row.items() if (slope := a.derivative())})
-            for j, a in row.items():
-                _add(pending[-1], a, matrix[j])
     return basis
 
 
@@ -60,7 +54,7 @@ class _Lattice:
     """The system in a basis: ``rows`` over ``denominator``, and ``start``, all by powers of s."""
 
     def __init__(self, system: FlatSystem) -> None:
-        domain, self.size = system.domain, len(system.basis)
+        domain, self.basis, self.size = system.domain, system.basis, len(system.basis)
         self.ring = PolynomialRing(domain.ground, domain.variables[0])
         (entries, denominator), (start, scale) = system.matrices[0], system.coordinates
         self.rows = [
@@ -84,6 +78,24 @@ class _Lattice:
         """The coefficient of s^k in the numerator, over the lowest one of the denominator."""
         unit = ~self.denominator[min(self.denominator)]
         return [{j: a * unit for j, a in row.get(k, {}).items()} for row in self.rows]
+
+    def system(self, matrix: Sequence[SparseRow], start: SparseRow) -> FlatSystem:
+        domain, zero = Domain.of([self.ring], self.ring.variable_names()), self.scale * 0
+        entries = domain.clear(row.get(j, zero) for row in matrix for j in range(self.size))
+        coordinates = domain.clear(start.get(j, zero) / self.scale for j in range(self.size))
+        return FlatSystem(self.basis, domain, [Fractions(*entries)], Fractions(*coordinates))
+
+    def elsewhere(self, s: int) -> FlatSystem:
+        """The system at another value of s, up to a factor of the integral."""
+
+        def value(series: dict[int, SparseRow], unit: RationalFunction) -> SparseRow:
+            total: SparseRow = {}
+            for k, row in series.items():
+                _add(total, unit * QQ(s) ** k, row)
+            return total
+
+        unit = ~sum(d * QQ(s) ** k for k, d in self.denominator.items())
+        return self.system([value(row, unit) for row in self.rows], value(self.start, 1))
 
     def shrink(self, basis: Span) -> None:
         """Keep the vectors of ``basis``, and multiply the other unit vectors by s."""
@@ -109,47 +121,6 @@ class _Lattice:
         self.start = rewritten(self.start, 0)
 
 
-class _Expansions:
-    """Expansions at a random value of t modulo a random prime, which show ranks cheaply."""
-
-    def __init__(self, ground: Field, precision: int, rng: random.Random) -> None:
-        for self.p in random_primes(rng):  # noqa: B020
-            numbers = prime_field(self.p)
-            if roots := [1] if ground is QQ else ground.polynomial().roots(numbers, False):
-                break
-        self.ring, self.root, self.precision = numbers["z"], roots[0], precision
-        self.t = self.ring.gen() + rng.randrange(self.p)
-
-    def _expanded(self, f: RationalFunction) -> Element:
-        parts = [f.numerator().list(), f.denominator().list()]
-        if f.base_ring() is not QQ:
-            parts = [[self.ring(c.list())(self.root) for c in part] for part in parts]
-        a, b = (self.ring(part)(self.t) for part in parts)
-        return (a * b.inverse_series_trunc(self.precision)).truncate(self.precision)
-
-    def _value(self, series: dict[int, SparseRow], s: int, lowest: int) -> SparseRow:
-        total: SparseRow = {}
-        for k, row in series.items():
-            if weight := pow(s, k - lowest, self.p):
-                _add(total, weight, {j: self._expanded(a) for j, a in row.items()})
-        return total
-
-    def order(self, lattice: _Lattice, s: int) -> int:
-        """How many derivatives of the integral are independent at this value of s."""
-        lowest, zero = min(lattice.denominator), self.ring.zero()
-        matrix = [self._value(row, s, lowest) for row in lattice.rows]
-        (d,) = self._value({k: {0: d} for k, d in lattice.denominator.items()}, s, lowest).values()
-        row, values = self._value(lattice.start, s, min(lattice.start)), []
-        for left in reversed(range(lattice.size)):
-            values.append([int(row.get(j, zero)[0]) for j in range(lattice.size)])
-            # Multiples of the derivatives by powers of d span as much as they do.
-            image = {j: d * a.derivative() for j, a in row.items()}
-            for j, a in row.items():
-                _add(image, a, matrix[j])
-            row = {j: a.truncate(left) for j, a in image.items()}
-        return len(engine.echelon_form(self.p, values))
-
-
 def _reached(start: SparseRow, matrix: Sequence[SparseRow]) -> set[int]:
     """The coordinates that occur in some derivative, if nothing cancels."""
     found = set(start)
@@ -158,25 +129,26 @@ def _reached(start: SparseRow, matrix: Sequence[SparseRow]) -> set[int]:
     return found
 
 
-def limit(system: FlatSystem, rng: random.Random) -> FlatSystem | None:
+def limit(system: FlatSystem, jobs: Jobs) -> FlatSystem | None:
     """A system over K(t) with the limit for its ODE; ``None`` if no stable lattice turns up."""
     lattice, size = _Lattice(system), len(system.basis)
-    point, regular = _Expansions(system.domain.ground, size, rng), min(lattice.denominator)
-    order = point.order(lattice, rng.randrange(1, point.p))
+    regular, order = min(lattice.denominator), None
     for _ in range(8 * size):
         lowest = min((k for row in lattice.rows for k in row), default=regular)
         if lowest < regular:
             lattice.shrink(_span(lattice.at(lowest)))
             continue
         matrix, start = lattice.at(regular), lattice.start[min(lattice.start)]
-        if len(reached := _reached(start, matrix)) < order:
-            lattice.shrink({j: {} for j in reached})
-            continue
-        if point.order(lattice, 0) < order:
-            lattice.shrink(_span([start], matrix))
-            continue
-        domain, zero = Domain.of([lattice.ring], system.domain.variables), lattice.scale * 0
-        entries = domain.clear(row.get(j, zero) for row in matrix for j in range(size))
-        coordinates = domain.clear(start.get(j, zero) / lattice.scale for j in range(size))
-        return FlatSystem(system.basis, domain, [Fractions(*entries)], Fractions(*coordinates))
+        reached = _reached(start, matrix)
+        if order is None or len(reached) >= order:
+            limiting = lattice.system(matrix, start)
+            derivatives = Derivatives(limiting, jobs)
+            if (rank := len(derivatives.pivots)) < size and order is None:
+                order = len(Derivatives(lattice.elsewhere(jobs.seed()), jobs).pivots)
+            if rank >= (order or size):
+                return limiting
+            if rank < len(reached):
+                lattice.shrink(derivatives.span())
+                continue
+        lattice.shrink({j: {} for j in reached})
     return None

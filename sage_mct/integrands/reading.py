@@ -3,63 +3,77 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Callable
 
 from sage.all import QQ, SR, ZZ, parent
 from sage.structure.element import Expression
 from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 
-from ..aliases import Formula, Polynomial, RationalFunction
+from ..aliases import Formula, RationalFunction
 from ..runtime import limits
+from .algebraic import evaluated, is_algebraic, is_root, raised
 from .cells import Signs, is_empty
-from .ring import Ratio, Scope, factors, function_name, is_integer, power
-from .shapes import Primitive, Shape, Sum, add, as_rational, term, times, with_powers
-from .special import is_special, special
+from .equations import Equation
+from .ranges import ELLIPTIC
+from .rewriting import DISGUISES, function_names
+from .ring import CIRCULAR, Ratio, factors, function_name, is_integer, power
+from .shapes import (
+    Argument,
+    Compound,
+    Function,
+    Shape,
+    Sum,
+    add,
+    as_rational,
+    integer_part,
+    scaled,
+    term,
+    times,
+    with_powers,
+)
+from .signs import Cell, Undecided, refusal
+from .special import DERIVATIVES, TABLE, reduced, sage_function
 
-_STEPS = ("heaviside", "unit_step")
-_PRIMITIVES = {
-    "log": lambda z: ~z,
-    "arctan": lambda z: ~(1 + z**2),
-    "arccot": lambda z: -~(1 + z**2),
-    "arctanh": lambda z: ~(1 - z**2),
-    "arccoth": lambda z: ~(1 - z**2),
-}
+_STEPS = ("heaviside", "unit_step", "step_")
+#: The functions that speak of real points.
+PIECEWISE = {*_STEPS, "sgn", "abs", "max", "min", "dirac_delta"}
 # These jump where the denominator (1) or the numerator (0) of their argument changes its sign.
 _JUMPS = {"arctan": 1, "arccot": 0, "erf": 1, "erfc": 1, "sin_integral": 1}
 _NOT_D_FINITE = ["tan", "cot", "sec", "csc", "tanh", "coth", "sech", "csch", "gamma", "factorial"]
 _NOT_D_FINITE += ["binomial", "zeta", "lambert_w", "floor", "ceil", "frac", "psi", "log_gamma"]
+_NOT_D_FINITE += ["beta", "log_integral", "log_integral_offset", "harmonic_number"]
 
 
-class _Undecided(Exception):
-    """The reading needs the sign of one more polynomial."""
+def known_functions() -> dict[str, Callable[..., Expression]]:
+    """Sage's functions that an integrand may hold, by name."""
+    names = {*TABLE, *DERIVATIVES, *PIECEWISE, *CIRCULAR, *DISGUISES, *ELLIPTIC, "dilog", "sqrt"}
+    names |= {name + "h" for name in CIRCULAR} | {"max_symbolic", "min_symbolic"}
+    found = {name: sage_function(name) for name in names - {"step_", "max", "min", "abs"}}
+    return {**found, "max": found["max_symbolic"], "min": found["min_symbolic"], "abs": abs}
 
 
-def regions(scope: Scope, f: Formula) -> Iterator[tuple[Signs, Sum]]:
-    """Disjoint regions, and the value of ``f`` on each; it is zero outside them.
+@dataclass(frozen=True)
+class FormulaReader(Cell):
+    """Reads formulas in a region.
 
-    The regions must not overlap: terms that cancel far away would diverge one by one.
+    A ``plain`` reading writes sines as exponentials, and the order beside a function counts its
+    derivatives by D. Otherwise that order counts those by the ``theta`` of its equation.
     """
-    pending: list[Signs] = [{}]
-    count = 0
-    while pending:
-        signs, count = pending.pop(), count + 1
-        limits.require("terms", 1000 * count, "a thousand times the number of regions")
-        try:
-            if value := _FormulaReader(scope, signs).read(f):
-                yield signs, value
-        except _Undecided as undecided:
-            halves = ({**signs, undecided.args[0]: sign} for sign in (-1, 1))
-            pending += [half for half in halves if not is_empty(half.items())]
 
-
-def _refusal(part: Expression, reason: str) -> ValueError:
-    text = str(part)
-    return ValueError(f"cannot integrate {text[:200]}{'...' * (len(text) > 200)}: {reason}")
-
-
-class _FormulaReader:
-    def __init__(self, scope: Scope, signs: Signs) -> None:
-        self.scope, self.signs, self.one = scope, signs, scope.ring.one()
+    def regions(self, f: Formula) -> Iterator[tuple[Signs, Sum]]:
+        """Disjoint regions, and the value of ``f`` on each; it is zero outside them."""
+        pending: list[Signs] = [{}]
+        count, faces = 0, self.region.faces()
+        while pending:
+            signs, count = pending.pop(), count + 1
+            limits.require("terms", 1000 * count, "a thousand times the number of regions")
+            try:
+                yield signs, replace(self, region=self.region.within(signs), signs=signs).read(f)
+            except Undecided as undecided:
+                halves = ({**signs, undecided.args[0]: sign} for sign in (-1, 1))
+                pending += [half for half in halves if not is_empty([*faces, *half.items()])]
 
     def read(self, e: Expression) -> Sum:
         value = self.scope.rational(e)
@@ -69,31 +83,46 @@ class _FormulaReader:
         if head is add_vararg:
             return add(map(self.read, operands))
         if head is mul_vararg:
-            product = term(self.one)
-            # A step that vanishes spares the regions of all the others.
-            for operand in sorted(operands, key=lambda g: function_name(g) not in _STEPS):
-                product = product and times(product, self.read(operand))
-            return product
-        if head is operator.pow:
-            return self._power(e, *operands)
-        if isinstance(head, FDerivativeOperator) and len(operands) == 1:
-            return self._special(e, head.function().name(), len(head.parameter_set()))
-        return self._call(e, function_name(e))
+            return self._product(operands)
+        try:
+            if head is operator.pow:
+                return self._power(e, *operands)
+            if isinstance(head, FDerivativeOperator) and len(operands) == 1:
+                return self._special(e, head.function().name(), len(head.parameter_set()))
+            return self._call(e, function_name(e))
+        except ZeroDivisionError:
+            raise refusal(e, "it divides by zero, for some choice of its roots") from None
 
-    def _rational(
-        self, e: Expression, part: Expression, role: str = "argument"
-    ) -> RationalFunction:
-        value = as_rational(self.read(part), 0 * self.one)
-        if value is None:
-            raise _refusal(e, f"its {role} {part} is not a rational function")
-        return value
+    def _product(self, operands: Sequence[Expression]) -> Sum:
+        # A step that vanishes spares the regions of all the others.
+        operands = sorted(operands, key=lambda g: function_name(g) not in _STEPS)
+        deltas = [g for g in operands if not self.plain and "dirac_delta" in function_names(g)]
+        if deltas and len(deltas) < len(operands):
+            others = [g for g in operands if not any(g is delta for delta in deltas)]
+            parts = []
+            for shape, c in self._product(deltas).items():
+                own = (g.rational for g, k in shape.functions if g.is_delta() and not k)
+                zeros = frozenset(p for F in own for p, _ in factors(F.numerator))
+                reader = replace(self, vanishing=self.vanishing | zeros)
+                parts.append(times({shape: c}, reader._product(others)))
+            return add(parts)
+        product = term(self.one)
+        for operand in operands:
+            product = product and times(product, self.read(operand))
+        return product
+
+    def _algebraic(self, e: Expression, part: Expression, role: str = "argument") -> Argument:
+        value = self.read(part)
+        if not is_algebraic(value):
+            raise refusal(e, f"its {role} {part} is not algebraic")
+        return self._frozen(value)
 
     def _constant(self, e: Expression, part: Expression, role: str) -> RationalFunction:
         if part.operator() is tuple:
             return [self._constant(e, item, role) for item in part.operands()]
-        value = self._rational(e, part, role)
-        if not self.scope.is_constant(value):
-            raise _refusal(e, f"it is not D-finite, as its {role} {part} is not constant")
+        value = as_rational(self.read(part), 0 * self.one)
+        if value is None or not self.scope.is_constant(value):
+            raise refusal(e, f"it is not holonomic, as its {role} {part} is not constant")
         return value
 
     def _call(self, e: Expression, name: str) -> Sum:
@@ -101,151 +130,184 @@ class _FormulaReader:
         if name == "exp":
             return self._exponential(e, self.read(operands[0]))
         if name in ("sin", "cos", "sinh", "cosh"):
+            z = self._phase(e, self.read(operands[0]))
+            if isinstance(z, Compound) or not (self.plain or name.endswith("h")):
+                return self._function(name, [], z)
             unit = self.one if name.endswith("h") else self.scope.imaginary_unit()
-            z = unit * self._rational(e, operands[0])
             c, parity = (~(2 * unit), -1) if name.startswith("sin") else (self.one / 2, 1)
-            return add(term(s * c, exponential=Ratio.of(k * z)) for k, s in ((1, 1), (-1, parity)))
+            waves = ((Ratio.of(k * unit * z.value), s) for k, s in ((1, 1), (-1, parity)))
+            return add(term(s * c, exponential=exponent) for exponent, s in waves)
         if name in (*_STEPS, "sgn", "abs"):
-            z = self._rational(e, operands[0])
-            sign = self._sign(e, z)
-            return term(sign * z if name == "abs" else self.one * max(sign, -(name == "sgn")))
+            value = self.read(operands[0])
+            sign = self._sign(e, value, name == "abs")
+            if name == "abs":
+                return scaled(sign, value)
+            return term(self.one * max(sign, -(name == "sgn")))
         if name in ("max", "min"):
-            best, *others = (self._rational(e, operand) for operand in operands)
-            for z in others:
-                best = z if (self._sign(e, z - best) > 0) == (name == "max") else best
-            return term(best)
-        if name in _PRIMITIVES and len(operands) == 1:
-            z = self._rational(e, operands[0])
-            self._require_moving(e, z)
-            primitive = Primitive(name, Ratio.of(z), Ratio.of(_PRIMITIVES[name](z)))
-            return term(self.one, primitives=(primitive,), branches=self._side(e, name, z))
+            best, *others = map(self.read, operands)
+            for value in others:
+                sign = self._sign(e, add([value, scaled(-1, best)]), True)
+                best = value if (sign > 0) == (name == "max") else best
+            return best
+        if name == "log" and len(value := self.read(operands[0])) == 1 and not is_algebraic(value):
+            return self._logarithm(e, *next(iter(value.items())))
         return self._special(e, name, 0)
 
+    def _logarithm(self, e: Expression, shape: Shape, c: RationalFunction) -> Sum:
+        """The logarithm of ``c`` times a shape, which is a sum up to a multiple of 2 pi I."""
+        z = self._frozen({shape: c})
+        if shape.calls() or not self.region.is_real(z, roots_too=False):
+            raise refusal(e, "its argument is neither algebraic nor a product of real powers")
+        unknown = (
+            {} if self._is_positive(shape) else term(self.one, branches=((z, Ratio.of(0 * c)),))
+        )
+        powers = [*shape.powers, *[(Ratio.of(c), Ratio.of(self.one))] * (c != 1)]
+        logarithms = (scaled(s.value, self._function("log", [], base)) for base, s in powers)
+        return add([term(shape.exponential.value), unknown, *logarithms])
+
     def _special(self, e: Expression, name: str, derivatives: int) -> Sum:
-        operands = e.operands()
-        if not is_special(name, len(operands) - 1):
-            known = name in _NOT_D_FINITE
+        operands = [SR(2), *e.operands()] if name == "dilog" else e.operands()
+        name = "polylog" if name == "dilog" else name
+        row = TABLE.get(DERIVATIVES.get(name, name))
+        if row is None or not row.takes(len(operands) - 1):
+            known = name in _NOT_D_FINITE or name.startswith("jacobi_")
             what = f"the function {name}" if name else "this kind of expression"
-            raise _refusal(e, f"{what} is not {'D-finite' if known else 'supported'}")
-        parameters = [self._constant(e, part, "parameter") for part in operands[:-1]]
-        z = self._rational(e, operands[-1])
-        self._require_moving(e, z)
-        scale = self.one
+            raise refusal(e, f"{what} is not {'D-finite' if known else 'supported'}")
+        argument = operands.pop(row.position)
+        parameters = [self._constant(e, part, "parameter") for part in (*operands, *row.constants)]
+        z = self._algebraic(e, argument)
         if name == "dirac_delta":
-            z, below = Ratio.of(z)
-            if not self.scope.has_variables(z):
-                raise _refusal(e, "the zeros of its argument depend on no variable of integration")
-            # delta(p/q) is |q| delta(p): the sign of q makes a wall.
-            scale = self._sign(e, below) * below ** (derivatives + 1)
-        function, combination = special(name, parameters, z)
-        side = self._side(e, name, z)
+            return self._delta(e, z, derivatives)
+        if isinstance(z, Ratio) and name in _JUMPS and self.scope.is_real(z.value):
+            for p, k in factors(z[_JUMPS[name]]):
+                if any(k * p.degree(x) % 2 for x in self.scope.variables):
+                    self._mark_real(p)
+        if row.cuts is None and not self.plain and not self.region.is_real(z):
+            raise refusal(e, f"its argument {argument} is not seen to be real")
+        return self._function(name, parameters, z, derivatives)
+
+    def _function(
+        self, name: str, parameters: Sequence[RationalFunction], z: Argument, derivatives: int = 0
+    ) -> Sum:
+        kind, parameters, combination = reduced(name, parameters)
+        row, w = TABLE[kind], self.scope.z
+        equation = Equation(self.scope, row.equation(w, *parameters))
+        g = Function(f"{kind}{list(parameters)}", z, equation, kind, parameters)
+        if row.slope:
+            return term(self.one, primitives=(g,))
+        combination = [*[0] * derivatives, *combination]
+        if self.plain or g.is_delta():
+            return add(term(c * self.one, functions=((g, k),)) for k, c in enumerate(combination))
+        if row.slope_squared:
+            g = replace(g, square=evaluated(row.slope_squared(w) * equation.sigma**2, w, z))
         return add(
-            term(c * scale, functions=((function, k + derivatives),), branches=side)
-            for k, c in enumerate(combination)
+            times(evaluated(c, w, z), term(self.one, functions=((g, k),)))
+            for k, c in enumerate(equation.combination(combination))
         )
 
-    def _side(self, e: Expression, name: str, z: RationalFunction) -> tuple[str, ...]:
-        """Labels that keep the two sides of a jump apart, as that of arctan(1/x) at 0."""
-        if name not in _JUMPS or not self.scope.is_real(z):
-            return ()
-        poles = factors(Ratio.of(z)[_JUMPS[name]])
-        odd = (p for p, k in poles if any(k * p.degree(x) % 2 for x in self.scope.variables))
-        return tuple(f"{self._sign(e, p)}*({p}) > 0" for p in odd)
+    def _delta(self, e: Expression, z: Argument, derivatives: int) -> Sum:
+        if isinstance(z, Compound) or not self.scope.is_real(z.value):
+            raise refusal(e, "its argument is not a real rational function")
+        if not self.scope.has_variables(z.numerator):
+            raise refusal(e, "the zeros of its argument depend on no variable of integration")
+        self._mark_real(z.numerator)
+        # delta(p/q) is |q| delta(p): the sign of q makes a wall.
+        scale = self._sign(e, term(z.denominator)) * z.denominator ** (derivatives + 1)
+        return scaled(scale, self._function("dirac_delta", [], Ratio.of(z.numerator), derivatives))
 
-    def _require_moving(self, e: Expression, z: RationalFunction) -> None:
-        if self.scope.is_constant(z):
-            raise _refusal(e, f"its argument is the constant {z} on a region; simplify it first")
-
-    def _sign(self, e: Expression, z: RationalFunction) -> int:
-        if not z:
-            return 0
-        numerator, denominator = Ratio.of(z)
-        if not self.scope.is_real(z):
-            raise _refusal(e, "its argument is not real")
-        sign = self.scope.sign(numerator.lc())
-        for p, multiplicity in factors(numerator) + factors(denominator):
-            if multiplicity % 2 and not self._is_positive(p):
-                if p not in self.signs:
-                    raise _Undecided(p)
-                sign *= self.signs[p]
-        return sign
-
-    def _is_positive(self, p: Polynomial) -> bool:
-        """A test that is enough for sums of squares of monomials."""
-        even = all(k % 2 == 0 for m in p.exponents() for k in m)
-        return even and all(self.scope.sign(c) > 0 for c in p.coefficients())
+    def _phase(self, e: Expression, f: Sum) -> Argument:
+        """The argument of an exponential or a sine, whose derivative must be algebraic."""
+        for shape, c in f.items():
+            calls, rest = shape.calls(), shape._replace(functions=(), primitives=())
+            inverse = len(calls) == 1 and (shape.primitives or calls[0].row.slope_squared)
+            alone = is_root(rest) and not rest.powers and self.scope.is_constant(c)
+            if not (is_root(shape) or inverse and alone):
+                raise refusal(e, "it is not holonomic, as its exponent or angle is not algebraic")
+        return self._frozen(f)
 
     def _exponential(self, e: Expression, argument: Sum) -> Sum:
-        result = term(self.one)
+        result, rest = term(self.one), {}
         for shape, c in argument.items():
-            logarithms = [g.argument for g in shape.primitives if g.name == "log"]
+            logarithms = [g.argument for g in shape.primitives if g.kind == "log"]
             if as_rational({shape: c}, 0 * c) is not None:
-                factor = term(self.one, exponential=Ratio.of(c))
+                result = times(result, term(self.one, exponential=Ratio.of(c)))
             elif (
                 len(logarithms) == len(shape.primitives) == 1
                 and as_rational({shape._replace(primitives=()): c}, 0 * c) is not None
                 and self.scope.is_constant(c)
             ):
-                factor = self._raised(e, logarithms[0].value, c)
+                result = times(result, self._raised(logarithms[0], c))
             else:
-                raise _refusal(e, "its exponent is not a rational function")
-            result = times(result, factor)
-        return result
+                rest[shape] = c
+        return times(result, self._function("exp", [], self._phase(e, rest))) if rest else result
 
     def _power(self, e: Expression, base: Expression, exponent: Expression) -> Sum:
         if not self.scope.is_active(base):
             return self._exponential(e, times(self.read(base.log()), self.read(exponent)))
-        if function_name(base) == "exp" and self.scope.is_active(exponent):
-            inner = self._rational(e, base.operands()[0], "inner exponent")
-            if not self.scope.is_real(inner):
-                raise _refusal(e, "its base is not real, so it has several branches")
-            return self._exponential(e, times(term(inner), self.read(exponent)))
+        if function_name(base) == "exp":
+            inner = self.read(base.operands()[0])
+            if self.scope.is_active(exponent) or as_rational(inner, 0) is None:
+                if not (is_algebraic(inner) and self.region.is_real(self._frozen(inner))):
+                    raise refusal(e, "its base is not real, so it has several branches")
+                return self._exponential(e, times(inner, self.read(exponent)))
         value, s = self.read(base), self._constant(e, exponent, "exponent")
         k = int(exponent) if is_integer(exponent) else None
-        if len(value) > 1 or any(shape.functions or shape.primitives for shape in value):
-            if k is None or k < 0:
-                raise _refusal(e, "a sum or a special function needs a natural exponent")
-            limits.require("exponent", k, "an exponent")
-            result = term(self.one)
-            for _ in range(k):
-                result = times(result, value)
-            return result
         if not value:
             if exponent.is_numeric() and exponent.pyobject() in QQ and exponent < 0:
-                raise _refusal(e, "it divides by zero")
+                raise refusal(e, "it divides by zero")
             return {}
-        ((shape, c),) = value.items()
+        (shape, c), *others = value.items()
+        if k is not None and k >= 0 and (others or shape.calls() or shape.branches):
+            limits.require("exponent", k, "an exponent")
+            return times(term(self.one), *[value] * k)
+        if is_algebraic(value) and (others or shape.powers and not self.plain):
+            return self._raised(self._frozen(value), s)
+        if others or shape.calls():
+            raise refusal(e, "it is not holonomic, as its base is a sum or a special function")
         lost = shape.branches or k is None and (shape.powers or shape.exponential.numerator)
-        outer = Shape(Ratio.of(shape.exponential.value * s), branches=(str(e),) * bool(lost))
-        rest = with_powers(outer, self.one, ((b, r.value * s) for b, r in shape.powers))
-        return times(rest, self._raised(e, c, s) if k is None else term(power(c, k)))
+        if lost and not self.plain and self._is_positive(shape):
+            lost = False
+        if lost and not (self.plain or self.region.is_real(Compound(value), roots_too=False)):
+            raise refusal(e, "its base is not real, so it has several branches")
+        branches = ((Compound(value), Ratio.of(s)),) if lost else ()
+        outer = term(self.one, exponential=Ratio.of(shape.exponential.value * s), branches=branches)
+        powers = (self._power_of(b, r.value * s) for b, r in shape.powers)
+        return times(
+            outer, *powers, self._raised(Ratio.of(c), s) if k is None else term(power(c, k))
+        )
 
-    def _raised(self, e: Expression, base: Expression, s: RationalFunction) -> Sum:
-        """A power of a rational function. A positive content comes out if its power is rational."""
-        scale, (numerator, denominator), (top, bottom) = self.one, Ratio.of(base), Ratio.of(s)
-        if numerator.lc() in QQ and bottom.is_one() and top.is_constant() and top.lc() in QQ:
-            content, r = abs(QQ(numerator.lc())), QQ(top.lc())
+    def _power_of(self, base: Argument, s: RationalFunction) -> Sum:
+        k = integer_part(Ratio.of(s))
+        (unit,) = term(self.one)
+        return times(raised(base, k), with_powers(unit, self.one, [(base, s - k)]))
+
+    def _raised(self, base: Argument, s: RationalFunction) -> Sum:
+        """A power. A positive content of a rational base comes out if its power is rational."""
+        scale, (top, bottom) = self.one, Ratio.of(s)
+        rational = bottom.is_one() and top.is_constant() and top.lc() in QQ
+        if isinstance(base, Ratio) and base.numerator.lc() in QQ and rational:
+            content, r = abs(QQ(base.numerator.lc())), QQ(top.lc())
             limits.require("exponent", abs(r.floor()), "an exponent")
             if r.denominator() < 100 and content.is_nth_power(r.denominator()):
                 scale *= content.nth_root(r.denominator()) ** r.numerator()
-                numerator *= ~content
+                base = Ratio(base.numerator * ~content, base.denominator)
             # The root of a square is an absolute value.
-            if r.denominator() % 2 == 0 and self.scope.is_real(base):
-                for p, k in factors(numerator) + factors(denominator):
-                    if k * r in ZZ and ZZ(k * r) % 2 and self.scope.has_variables(p):
-                        scale *= self._sign(e, p)
-        (unit,) = term(self.one)
-        return with_powers(unit, scale, [(Ratio(numerator, denominator), s)])
+            if r.denominator() % 2 == 0 and self.scope.is_real(base.value):
+                for p, k in factors(base.numerator) + factors(base.denominator):
+                    odd = k * r in ZZ and ZZ(k * r) % 2
+                    if odd and self.scope.has_variables(p) and not self.region.sign(p):
+                        self._mark_real(p)
+        if isinstance(base, Ratio) and base.value == 1:
+            return term(scale)
+        return scaled(scale, self._power_of(base, s))
 
 
-def without_constant_factor(f: Formula, active: set[str]) -> Formula:
-    """The formula without factors such as ``1/sqrt(2*pi)``, which would only enlarge the field."""
+def split_constant(f: Formula, active: set[str]) -> tuple[Expression, Formula]:
+    """A factor such as ``1/sqrt(2*pi)``, which would only enlarge the field, and the rest."""
     if parent(f) is not SR or f.operator() is not mul_vararg:
-        return f
-    return SR.one().mul(
-        *(
-            g
-            for g in f.operands()
-            if g.operator() in (None, add_vararg) or active & set(map(str, g.variables()))
-        )
-    )
+        return SR.one(), f
+    parts: dict[bool, list[Expression]] = {False: [], True: []}
+    for g in f.operands():
+        moving = active & set(map(str, g.variables()))
+        parts[bool(g.operator() in (None, add_vararg) or moving)].append(g)
+    return SR.one().mul(*parts[False]), SR.one().mul(*parts[True])

@@ -18,7 +18,7 @@ from ..kernels import check
 from ..operators import Domain, Meaning, is_rational_function, tower
 from ..runtime import limits, require_main_thread
 
-_CIRCULAR = ("sin", "cos", "tan", "cot", "sec", "csc")
+CIRCULAR = ("sin", "cos", "tan", "cot", "sec", "csc")
 
 
 class Ratio(NamedTuple):
@@ -61,11 +61,6 @@ def read_names(given: Variables, role: str) -> list[str]:
             valid = variable.is_symbol()
         else:
             valid = isinstance(variable, str) or name in tower(parent(variable))[1]
-        if isinstance(variable, (tuple, list)) and len(variable) == 3:
-            raise TypeError(
-                f"{variable} has end points: give the variable alone, and write them into the "
-                "integrand as heaviside factors"
-            )
         if not valid or not name.isidentifier():
             raise TypeError(f"{role} must be a symbol, a generator or a name, not {variable!r}")
         if name in names:
@@ -105,7 +100,7 @@ def function_name(expression: Expression) -> str:
 
 
 def is_integer(expression: Expression) -> bool:
-    return _is_rational(expression) and expression.pyobject() in ZZ
+    return is_rational(expression) and expression.pyobject() in ZZ
 
 
 def power(f: RationalFunction, exponent: int) -> RationalFunction:
@@ -135,28 +130,65 @@ def factors(p: Polynomial) -> list[tuple[Polynomial, int]]:
     return [(q * ~q.lc(), int(e)) for q, e in p.factor()]
 
 
+def split_off(p: Polynomial, f: Polynomial) -> tuple[int, Polynomial]:
+    """The multiplicity of ``p`` in the non-zero polynomial ``f``, and what is left."""
+    count = 0
+    while p.divides(f):
+        count, f = count + 1, f // p
+    return count, f
+
+
+def valuation(p: Polynomial, f: RationalFunction) -> int:
+    """The multiplicity of the irreducible ``p`` in the non-zero rational function ``f``."""
+    return split_off(p, f.numerator() * p.parent().one())[0] - split_off(p, Ratio.of(f)[1])[0]
+
+
+def by_powers(f: RationalFunction, x: Polynomial) -> list[RationalFunction]:
+    """The coefficients of a polynomial in ``x``, lowest first."""
+    p, below = Ratio.of(f)
+    parts = [p.coefficient({x: k}) for k in range(p.degree(x) + 1)]
+    return parts if below.is_one() else [c / below for c in parts]
+
+
+def as_integer(c: RationalFunction) -> int | None:
+    """The parameter of a special function as an integer, if it is one."""
+    numerator, denominator = Ratio.of(c)
+    if denominator.is_one() and numerator.is_constant() and numerator.constant_coefficient() in ZZ:
+        n = int(ZZ(numerator.constant_coefficient()))
+        limits.require("exponent", abs(n), "the order of a special function")
+        return n
+    return None
+
+
 class Scope:
-    """The ring ``numbers[variables, constants, parameters]`` of one formula.
+    """The ring ``numbers[variables, constants, parameters]`` of one formula and of ``others``.
 
     A constant that is not algebraic, such as ``pi`` or ``log(a)``, is one more indeterminate. An
     operator without content for an indeterminate remains one for each of its values.
     """
 
-    def __init__(self, f: Formula, variables: Sequence[str], parameters: Sequence[str]) -> None:
+    def __init__(
+        self,
+        f: Formula,
+        variables: Sequence[str],
+        parameters: Sequence[str],
+        others: Sequence[Expression] = (),
+    ) -> None:
         self._active = {*variables, *parameters}
         self._opaque: dict[str, Expression] = {}
         self._algebraic: dict[str, Expression] = {}
-        symbols = symbols_of(f)
+        symbols = [name for g in (f, *others) for name in symbols_of(g)]
         constants = sorted(set(symbols) - self._active)
         for name in {f"D{t}" for t in parameters} & set(constants):
             raise ValueError(f"the constant {name} has the name of a derivation: rename it")
         taken = {*symbols, *self._active}
         if parent(f) is SR:
-            self._scan(f)
+            for g in (f, *others):
+                self._scan(g)
             self.numbers, self._values = self._number_field(taken)
         else:
             self.numbers, self._values = tower(parent(f))[0], {}
-        labels = [*variables, *constants, *sorted(self._opaque), "[epsilon]"]
+        labels = [*variables, *constants, *sorted(self._opaque), "[z]", "[epsilon]"]
         names: list[str] = []
         for label in labels:
             names.append(fresh(label, {*(taken - {label}), *parameters, *names}))
@@ -178,6 +210,11 @@ class Scope:
         self.parameters = self.ring.gens()[len(labels) :]
         #: A constant that the formula does not use.
         self.spare = self.ring.gen(len(labels) - 1)
+        #: Another, which stands for the argument of a function.
+        self.z = self.ring.gen(len(labels) - 2)
+        self._symbolic = [values.get(label) for label in labels]
+        self._labels = [*labels, *parameters]
+        self._unreal = [self._values[k] for k, e in self._opaque.items() if not _looks_real(e)]
         # A variable hides a parameter of its name.
         self._values = {**dict(zip(parameters, self.parameters)), **self._values}
 
@@ -192,8 +229,6 @@ class Scope:
             if e.pyobject() not in QQ:
                 self._adjoin(_label(e), e.pyobject())
         elif head in (add_vararg, mul_vararg, tuple) or self.is_active(e):
-            if function_name(e) in _CIRCULAR:
-                self._adjoin("(I)", QQbar.gen())
             if head is operator.pow and not self.is_active(e.operands()[0]):
                 self._scan(e.operands()[0].log())
             for operand in e.operands():
@@ -202,7 +237,7 @@ class Scope:
             self._scan(root[0])
         elif e.is_infinity() or str(e) == "NaN":
             raise ValueError(f"the formula contains {e}, which is not a number")
-        elif _looks_algebraic(e):
+        elif looks_algebraic(e):
             self._adjoin(_label(e), e)
         else:
             _refuse_floats(e)
@@ -244,7 +279,71 @@ class Scope:
 
     def is_real(self, f: RationalFunction) -> bool:
         """Whether a rational function is real at real values of all the symbols."""
-        return all(self.sign(c) for p in Ratio.of(f) for c in p.coefficients())
+        parts = Ratio.of(f)
+        if any(p.degree(a) > 0 for p in parts for a in self._unreal):
+            return False
+        return self.numbers is QQ or all(self.sign(c) for p in parts for c in p.coefficients())
+
+    def conjugate(self, p: Polynomial) -> Polynomial:
+        """The complex conjugate of a polynomial, for real values of all the symbols."""
+        if self.is_real(p):
+            return p
+        if not any(p.degree(a) > 0 for a in self._unreal):
+            generator = self.numbers.gen()
+            for root in generator.minpoly().roots(self.numbers, False):
+                if QQbar(root) == QQbar(generator).conjugate():
+                    return p.map_coefficients(
+                        lambda c, root=root: self.numbers(c).polynomial()(root)
+                    )
+        raise ValueError(
+            f"cannot find where {p} is real, which decides a branch: write its constants as "
+            "a + b*I, with real a and b"
+        )
+
+    def support(self, f: RationalFunction) -> tuple[Polynomial, ...]:
+        """The variables of integration that a rational function depends on."""
+        return tuple(x for x in self.variables if any(p.degree(x) > 0 for p in Ratio.of(f)))
+
+    def degree(self, p: Polynomial) -> int:
+        """The total degree of a polynomial in the variables of integration."""
+        return max(sum(tuple(m)[: len(self.variables)]) for m in p.exponents())
+
+    def sample(self, c: RationalFunction) -> Number:
+        """The value of a constant where its symbols are small, positive and unrelated."""
+        point = [self.numbers(~ZZ(1009 + 34 * k)) for k in range(self.ring.ngens())]
+        a, b = (self.numbers(p(point)) for p in Ratio.of(c * self.ring.one()))
+        return a / b
+
+    def real_part(self, c: RationalFunction) -> Number:
+        """The real part of the :meth:`sample`, to 50 digits if it is not rational."""
+        value = self.sample(c)
+        real = value if value in QQ else QQbar(value).real()
+        return QQ(real) if real in QQ else real.n(200).exact_rational()
+
+    def name(self, x: Polynomial) -> str:
+        """The user's name for a variable or a parameter."""
+        return self._labels[self.ring.gens().index(x)]
+
+    def expression(self, f: RationalFunction) -> Expression:
+        """A rational function as a symbolic expression."""
+        known = dict(enumerate(self._symbolic))
+
+        def symbol(k: int) -> Expression:
+            return SR.symbol(self._labels[k]) if known.get(k) is None else _unheld(known[k])
+
+        def number(c: Number) -> Expression:
+            return SR(QQ(c)) if c in QQ else SR(QQbar(c).radical_expression())
+
+        a, b = (
+            SR.zero().add(
+                *(
+                    number(c).mul(*(symbol(k) ** e for k, e in enumerate(m) if e))
+                    for m, c in p.dict().items()
+                )
+            )
+            for p in Ratio.of(f)
+        )
+        return a / b
 
     def imaginary_unit(self) -> Number:
         return self.ring(self._values["(I)"])
@@ -296,6 +395,14 @@ def _label(e: Expression) -> str:
     return str(e) if e.is_symbol() else f"({e}){'?' * len(e.variables())}"
 
 
+def _looks_real(e: Expression) -> bool:
+    """Whether a constant is real for small positive values of its symbols, if Sage can tell."""
+    try:
+        return not e.subs(dict.fromkeys(e.variables(), QQ((2, 7)))).n().imag()
+    except (ArithmeticError, RuntimeError, TypeError, ValueError):
+        return True
+
+
 def _refuse_floats(e: Expression) -> None:
     if e.is_numeric() and not _is_exact(e):
         raise TypeError(f"{e} is a float: write an exact number, as in 1/2 for 0.5")
@@ -307,7 +414,7 @@ def _root(e: Expression) -> tuple[Expression, int]:
     """``(r, k)`` with ``e = r^k``, so that the powers of a root share one indeterminate."""
     if e.operator() is operator.pow:
         base, exponent = e.operands()
-        if _is_rational(exponent):
+        if is_rational(exponent):
             q = QQ(exponent.pyobject())
             if q.numerator() != 1:
                 root = base if q in ZZ else base.power(~q.denominator(), hold=True)
@@ -320,17 +427,17 @@ def _unheld(e: Expression) -> Expression:
     return operator.pow(*e.operands()) if e.operator() is operator.pow else e
 
 
-def _looks_algebraic(e: Expression) -> bool:
+def looks_algebraic(e: Expression) -> bool:
     """Whether ``e`` is made of radicals and roots of unity. Sage's own test may start Maxima."""
     head, operands = e.operator(), e.operands()
     if head is None:
         return e.is_numeric() and _is_exact(e) or _label(e) == "(golden_ratio)"
     if head is operator.pow:
-        return _looks_algebraic(operands[0]) and _is_rational(operands[1])
+        return looks_algebraic(operands[0]) and is_rational(operands[1])
     if head in (add_vararg, mul_vararg):
-        return all(map(_looks_algebraic, operands))
-    if function_name(e) in (*_CIRCULAR, "exp"):
-        return _is_rational(operands[0] / SR.pi() / (SR.I() if function_name(e) == "exp" else 1))
+        return all(map(looks_algebraic, operands))
+    if function_name(e) in (*CIRCULAR, "exp"):
+        return is_rational(operands[0] / SR.pi() / (SR.I() if function_name(e) == "exp" else 1))
     return False
 
 
@@ -338,7 +445,7 @@ def _is_exact(number: Expression) -> bool:
     return not isinstance(number.pyobject(), (float, complex)) and bool(number.is_exact())
 
 
-def _is_rational(e: Expression) -> bool:
+def is_rational(e: Expression) -> bool:
     return bool(e.is_numeric() and _is_exact(e) and e.pyobject() in QQ)
 
 

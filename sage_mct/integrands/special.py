@@ -1,185 +1,62 @@
-"""The special functions of one argument, by their differential equations.
+"""The table of special functions.
 
-An equation should generate all that annihilates its function, or the telescoper can have a higher
-order than need be: this is why Bessel functions of integer order are written with that of order 0.
+To add one, add a row under the name that Sage gives it. ``tests/integrands/test_special.py`` checks
+every row against Sage's numerical values.
 """
 
 from __future__ import annotations
 
-from collections import defaultdict
+import inspect
 from collections.abc import Sequence
 from typing import Any, Callable, NamedTuple
 
-from sage.all import QQ, ZZ, Integer
+import sage.all
+from sage.all import QQ, SR, ZZ
+from sage.structure.element import Expression
 
 from ..aliases import Polynomial, RationalFunction
-from ..kernels import check
-from ..runtime import limits
-from .ring import Ratio
+from .ring import as_integer
 
-#: The operator sum of c z^i D^j, as a dictionary {(i, j): c}.
-Equation = dict[tuple[int, int], RationalFunction]
+#: The coefficients of a differential equation, lowest order first.
+Coefficients = Sequence[RationalFunction]
 
 
-class Function(NamedTuple):
-    """The value at ``argument`` of a solution of ``equation``, which ``name`` tells from others.
+class Row(NamedTuple):
+    """What is known of one function. Only ``equation`` is needed; the rest lowers the order."""
 
-    The function itself is singular where the polynomial ``singular`` vanishes.
-    """
+    #: From the argument z and the parameters, the coefficients of an equation in z.
+    equation: Callable[..., Coefficients]
+    #: From the parameters, an e such that the function is z^e times one that is analytic at 0.
+    at_zero: Callable[..., Any] | None = None
+    #: Whether that analytic function is even.
+    even: bool = False
+    #: The axis that holds Sage's branch cuts. With ``None``, the argument must be real.
+    cuts: str | None = "real"
+    #: Whether the function may jump at 0, although its equation is regular there.
+    jumps: bool = False
+    #: Whether all solutions oscillate along the real axis, with the size of a power.
+    wave: bool = False
+    #: From z, the square of the derivative, if that is rational.
+    slope_squared: Callable[[Polynomial], RationalFunction] | None = None
+    #: The derivative, if that is rational and is to be used in place of the equation.
+    slope: Callable[[Polynomial], RationalFunction] | None = None
+    #: A point where the function is analytic and vanishes.
+    root: int | None = None
+    #: Numbers that the equation takes after the parameters.
+    constants: tuple[Expression, ...] = ()
+    #: The place of z among Sage's arguments.
+    position: int = -1
 
-    name: str
-    argument: Ratio
-    equation: tuple[tuple[tuple[int, int], RationalFunction], ...]
-    singular: Polynomial
-
-    def is_delta(self) -> bool:
-        return self.name.startswith("dirac_delta")
-
-
-#: A function, and the coefficients of its derivatives in the one that was asked for.
-Combination = tuple[Function, Sequence[RationalFunction]]
-
-_AIRY = {(0, 2): 1, (1, 0): -1}
-_ERF = {(0, 2): 1, (1, 1): 2}
-_EXPONENTIAL_INTEGRAL = {(1, 2): 1, (0, 1): 1}
-_ARCSIN = {(0, 2): 1, (2, 2): -1, (1, 1): -1}
-_SINE_INTEGRAL = {(1, 3): 1, (0, 2): 2, (1, 1): 1}
-_SINH_INTEGRAL = {**_SINE_INTEGRAL, (1, 1): -1}
-# The equation, and the coefficients of a polynomial that vanishes at the singular points.
-_PLAIN: dict[str, tuple[Equation, tuple[int, ...]]] = {
-    "airy_ai": (_AIRY, (1,)),
-    "airy_bi": (_AIRY, (1,)),
-    "erf": (_ERF, (1,)),
-    "erfc": (_ERF, (1,)),
-    "erfi": ({**_ERF, (1, 1): -2}, (1,)),
-    "arcsin": (_ARCSIN, (-1, 0, 1)),
-    "arccos": (_ARCSIN, (-1, 0, 1)),
-    "arccosh": (_ARCSIN, (-1, 0, 1)),
-    "arcsinh": ({(0, 2): 1, (2, 2): 1, (1, 1): 1}, (1, 0, 1)),
-    "Ei": ({**_EXPONENTIAL_INTEGRAL, (1, 1): -1}, (0, 1)),
-    "exp_integral_e1": ({**_EXPONENTIAL_INTEGRAL, (1, 1): 1}, (0, 1)),
-    "sin_integral": (_SINE_INTEGRAL, (1,)),
-    "cos_integral": (_SINE_INTEGRAL, (0, 1)),
-    "sinh_integral": (_SINH_INTEGRAL, (1,)),
-    "cosh_integral": (_SINH_INTEGRAL, (0, 1)),
-    "dirac_delta": ({(1, 0): 1}, (1,)),
-}
-# With these signs (a, b), the functions of integer order satisfy C_(n+1) = 2a C_n' - b C_(n-1).
-_BESSEL = {
-    "bessel_J": (-1, -1),
-    "bessel_Y": (-1, -1),
-    "hankel1": (-1, -1),
-    "hankel2": (-1, -1),
-    "bessel_I": (1, 1),
-    "bessel_K": (-1, 1),
-}
-# Functions that are constant multiples of hypergeometric ones, with the parameters of these.
-_HALF = QQ((1, 2))
-_HYPERGEOMETRIC: dict[str, Callable[..., Any]] = {
-    "hypergeometric": lambda upper, lower: (upper, lower),
-    "hypergeometric_M": lambda a, b: ([a], [b]),
-    "hypergeometric_U": lambda a, b: ([a], [b]),
-    "elliptic_kc": lambda: ([_HALF, _HALF], [1]),
-    "elliptic_ec": lambda: ([-_HALF, _HALF], [1]),
-}
+    def takes(self, count: int) -> bool:
+        """Whether the function has this many parameters. Sage gives two functions some names."""
+        try:
+            inspect.signature(self.equation).bind(None, *range(count), *self.constants)
+        except TypeError:
+            return False
+        return True
 
 
-def is_special(name: str, count: int) -> bool:
-    """Whether the function of this name is known, with ``count`` parameters before its argument."""
-    if name in ("airy_ai_prime", "airy_bi_prime", "dilog", *_PLAIN):
-        return count == 0
-    return name in _HYPERGEOMETRIC or count == 1 and name in (*_BESSEL, "gamma", "polylog")
-
-
-def special(name: str, parameters: Sequence[RationalFunction], z: RationalFunction) -> Combination:
-    """A function that :func:`is_special` knows, at constant parameters and a rational ``z``."""
-    if name.endswith("_prime"):
-        return special(name[: -len("_prime")], [], z)[0], [0, 1]
-    if name == "dilog":
-        return special("polylog", [z.parent()(2)], z)
-    if name in _BESSEL:
-        return _bessel(name, parameters[0], z)
-    if name in _PLAIN:
-        equation, singular = _PLAIN[name]
-    elif name == "gamma":
-        equation, singular = {(1, 2): 1, (1, 1): 1, (0, 1): 1 - parameters[0]}, (0, 1)
-    elif name == "polylog":
-        equation, singular = _polylogarithm(parameters[0]), (-1, 1)
-    else:
-        upper, lower = _HYPERGEOMETRIC[name](*parameters)
-        equation = _hypergeometric(upper, lower)
-        singular = (-1, 1) if len(upper) == len(lower) + 1 else (1,)
-        if len(upper) > len(lower) + 1 or name == "hypergeometric_U":
-            singular = (0, 1)
-    return _function(f"{name}{list(parameters)}", z, equation, singular), [1]
-
-
-def _function(
-    name: str, z: RationalFunction, equation: Equation, singular: Sequence[int]
-) -> Function:
-    one = Ratio.of(z).denominator.parent().one()
-    terms = tuple((key, Ratio.of(one * c)) for key, c in sorted(equation.items()) if c)
-    locus = Ratio.of(sum((c * z**i for i, c in enumerate(singular)), 0 * one)).numerator
-    return Function(name, Ratio.of(z), terms, locus)
-
-
-def symmetric_power(g: Function, m: int) -> Function | None:
-    """The function g^m, if the equation of g is D^2 + a D + b or z D^2 + D + b z.
-
-    For these the result has no singular point that is only apparent, and generates the annihilator.
-    With d for D or zD, the operator L_i takes g^m to m!/(m - i)! g^(m - i) (dg)^i.
-    """
-    given = {key: c.value for key, c in g.equation}
-    euler = set(given) == {(1, 2), (0, 1), (1, 0)} and given[1, 2] == given[0, 1] == 1
-    if not euler and {key: c for key, c in given.items() if key[1] > 1} != {(0, 2): 1}:
-        return None
-    first_order = {} if euler else {i: c for (i, j), c in given.items() if j == 1}
-    constant = {i + euler: c for (i, j), c in given.items() if j == 0}
-    previous: Equation = {}
-    current: Equation = {(0, 0): 1}
-    for step in range(m + 1):
-        check()
-        following: Equation = defaultdict(int)
-        for (i, j), c in current.items():
-            following[i + euler, j + 1] += c
-            following[i + euler - 1, j] += i * c
-            for k, a in first_order.items():
-                following[i + k, j] += step * a * c
-        for (i, j), c in previous.items():
-            for k, b in constant.items():
-                following[i + k, j] += step * (m - step + 1) * b * c
-        previous, current = current, {key: c for key, c in following.items() if c}
-    equation = {(i - euler, j): c for (i, j), c in current.items()}
-    return _function(f"{g.name}^{m}", g.argument.value, equation, (1,))._replace(
-        singular=g.singular
-    )
-
-
-def _as_integer(c: RationalFunction) -> Integer | None:
-    numerator, denominator = Ratio.of(c)
-    if denominator.is_one() and numerator.is_constant() and numerator.constant_coefficient() in ZZ:
-        n = int(ZZ(numerator.constant_coefficient()))
-        limits.require("exponent", abs(n), "the order of a special function")
-        return n
-    return None
-
-
-def _bessel(name: str, order: RationalFunction, z: RationalFunction) -> Combination:
-    a, b = _BESSEL[name]
-    n = _as_integer(order)
-    if n is None:
-        equation = {(2, 2): 1, (1, 1): 1, (2, 0): -b, (0, 0): -(order**2)}
-        return _function(f"{name}[{order}]", z, equation, (0, 1)), [1]
-    D = ZZ["D"].gen()
-    current, following = D**0, a * D
-    for _ in range(abs(n)):
-        current, following = following, 2 * a * D * following - b * current
-    singular = (1,) if name in ("bessel_J", "bessel_I") else (0, 1)
-    function = _function(name, z, {(1, 2): 1, (0, 1): 1, (1, 0): -b}, singular)
-    return function, (current * b ** max(-n, 0)).list()
-
-
-def _euler_product(shifts: Sequence[RationalFunction]) -> list[RationalFunction]:
+def _euler_product(shifts: Coefficients) -> list[RationalFunction]:
     """The c_k such that the product of the zD + shift is the sum of the c_k z^k D^k."""
     c: list[RationalFunction] = [1]
     for shift in shifts:
@@ -187,19 +64,184 @@ def _euler_product(shifts: Sequence[RationalFunction]) -> list[RationalFunction]
     return c
 
 
-def _hypergeometric(
-    upper: Sequence[RationalFunction], lower: Sequence[RationalFunction]
-) -> Equation:
+def _hypergeometric(z: Polynomial, upper: Coefficients, lower: Coefficients) -> Coefficients:
     """The operator prod(zD + b) D - prod(zD + a)."""
-    equation = {(k, k + 1): c for k, c in enumerate(_euler_product(lower))}
-    equation.update({(k, k): -c for k, c in enumerate(_euler_product(upper))})
+    equation = [0 * z] * (max(len(upper), len(lower) + 1) + 1)
+    for k, c in enumerate(_euler_product(lower)):
+        equation[k + 1] += c * z**k
+    for k, c in enumerate(_euler_product(upper)):
+        equation[k] -= c * z**k
     return equation
 
 
-def _polylogarithm(weight: RationalFunction) -> Equation:
+def _polylogarithm(z: Polynomial, weight: RationalFunction) -> Coefficients:
     """The derivative of Li_n is the sum of the z^k / (k + 1)^(n - 1), which is hypergeometric."""
-    n = _as_integer(weight)
+    n = as_integer(weight)
     if n is None or n < 1:
-        raise ValueError(f"the weight of polylog must be a positive integer, not {weight}")
-    derivative = _hypergeometric([1] * n, [2] * (n - 1))
-    return {(i, j + 1): c for (i, j), c in derivative.items()}
+        raise ValueError(f"the weight of polylog must be an integer, not {weight}")
+    return [0, *_hypergeometric(z, [1] * n, [2] * (n - 1))]
+
+
+def _bessel(sign: int) -> Callable[..., Coefficients]:
+    return lambda z, n: [sign * z**2 - n**2, z, z**2] if n else [sign * z, 1, z]
+
+
+def _struve(sign: int) -> Callable[..., Coefficients]:
+    return lambda z, n: [
+        sign * (1 - n) * z**2 + n**2 * (n + 1),
+        sign * z**3 - n * (n + 1) * z,
+        (2 - n) * z**2,
+        z**3,
+    ]
+
+
+def _spherical(z: Polynomial, n: RationalFunction) -> Coefficients:
+    return [z**2 - n * (n + 1), 2 * z, z**2]
+
+
+def _legendre(z: Polynomial, n: RationalFunction, m: RationalFunction = 0) -> Coefficients:
+    w = 1 - z**2
+    return [n * (n + 1) * w - m**2, -2 * z * w, w**2] if m else [n * (n + 1), -2 * z, w]
+
+
+def _jacobi(z: Polynomial, *parameters: RationalFunction) -> Coefficients:
+    n, a, b = parameters
+    return [n * (n + a + b + 1), b - a - (a + b + 2) * z, 1 - z**2]
+
+
+def _primitive(slope: Callable[[Polynomial], RationalFunction], **known: Any) -> Row:
+    return Row(
+        lambda z: [0, -slope(z).derivative(z) / slope(z) ** 2, ~slope(z)], slope=slope, **known
+    )
+
+
+def _inverse_jacobi(quartic: Callable[..., Polynomial]) -> Row:
+    def equation(z: Polynomial, m: RationalFunction) -> Coefficients:
+        return [0, quartic(z**2, m).derivative(z), 2 * quartic(z**2, m)]
+
+    return Row(equation, cuts=None, jumps=True, position=0)
+
+
+def _power(e: int) -> Callable[..., int]:
+    return lambda *parameters: e
+
+
+_HALF = QQ((1, 2))
+_ARCSIN = Row(lambda z: [0, -z, 1 - z**2], slope_squared=lambda z: ~(1 - z**2))
+_FRESNEL = Row(lambda z, pi: [0, pi**2 * z**3, -1, z], even=True, constants=(SR.pi(),))
+_QUARTICS: dict[str, Callable[..., Polynomial]] = {
+    "sn cd": lambda s, m: (1 - s) * (1 - m * s),
+    "ns dc": lambda s, m: (s - 1) * (s - m),
+    "cn": lambda s, m: (1 - s) * (1 - m + m * s),
+    "nc": lambda s, m: (s - 1) * ((1 - m) * s + m),
+    "dn": lambda s, m: (1 - s) * (s - 1 + m),
+    "nd": lambda s, m: (s - 1) * (1 - (1 - m) * s),
+    "sd": lambda s, m: (1 - (1 - m) * s) * (1 + m * s),
+    "ds": lambda s, m: (s - 1 + m) * (s + m),
+    "sc": lambda s, m: (1 + s) * (1 + (1 - m) * s),
+    "cs": lambda s, m: (1 + s) * (s + 1 - m),
+}
+
+TABLE: dict[str, Row] = {
+    "exp": Row(lambda z: [-1, 1]),
+    "sin": Row(lambda z: [1, 0, 1], _power(1), even=True, wave=True),
+    "sinh": Row(lambda z: [-1, 0, 1], _power(1), even=True),
+    "log": _primitive(lambda z: ~z, root=1),
+    "arctan": _primitive(lambda z: ~(1 + z**2), root=0, cuts="imaginary"),
+    "arccot": _primitive(lambda z: -~(1 + z**2), jumps=True, cuts="imaginary"),
+    "arctanh": _primitive(lambda z: ~(1 - z**2), root=0),
+    "arccoth": _primitive(lambda z: ~(1 - z**2), jumps=True),
+    "arcsin": _ARCSIN._replace(at_zero=_power(1), even=True),
+    "arccos": _ARCSIN,
+    "arccosh": _ARCSIN._replace(slope_squared=lambda z: ~(z**2 - 1)),
+    "arcsinh": Row(
+        lambda z: [0, z, 1 + z**2],
+        _power(1),
+        True,
+        "imaginary",
+        slope_squared=lambda z: ~(1 + z**2),
+    ),
+    "erf": Row(lambda z: [0, 2 * z, 1], _power(1), even=True),
+    "erfc": Row(lambda z: [0, 2 * z, 1]),
+    "erfi": Row(lambda z: [0, -2 * z, 1], _power(1), even=True),
+    "fresnel_cos": _FRESNEL._replace(at_zero=_power(1)),
+    "fresnel_sin": _FRESNEL._replace(at_zero=_power(3)),
+    "Ei": Row(lambda z: [0, 1 - z, z]),
+    "exp_integral_e1": Row(lambda z: [0, 1 + z, z]),
+    "exp_integral_e": Row(lambda z, n: [1 - n, z + 2 - n, z]),
+    "sin_integral": Row(lambda z: [0, z, 2, z], _power(1), even=True),
+    "cos_integral": Row(lambda z: [0, z, 2, z]),
+    "sinh_integral": Row(lambda z: [0, -z, 2, z], _power(1), even=True),
+    "cosh_integral": Row(lambda z: [0, -z, 2, z]),
+    "gamma": Row(lambda z, a: [0, z + 1 - a, z]),
+    "gamma_inc_lower": Row(lambda z, a: [0, z + 1 - a, z], lambda a: a),
+    "polylog": Row(_polylogarithm, _power(1)),
+    "airy_ai": Row(lambda z: [-z, 0, 1]),
+    "airy_bi": Row(lambda z: [-z, 0, 1]),
+    "bessel_J": Row(_bessel(1), lambda n: n, even=True, wave=True),
+    "bessel_Y": Row(_bessel(1), wave=True),
+    "hankel1": Row(_bessel(1), wave=True),
+    "hankel2": Row(_bessel(1), wave=True),
+    "bessel_I": Row(_bessel(-1), lambda n: n, even=True),
+    "bessel_K": Row(_bessel(-1)),
+    "spherical_bessel_J": Row(_spherical, lambda n: n, even=True, wave=True),
+    "spherical_bessel_Y": Row(_spherical, wave=True),
+    "spherical_hankel1": Row(_spherical, wave=True),
+    "spherical_hankel2": Row(_spherical, wave=True),
+    "struve_H": Row(_struve(1), lambda n: n + 1, even=True),
+    "struve_L": Row(_struve(-1), lambda n: n + 1, even=True),
+    "hypergeometric": Row(_hypergeometric, lambda a, b: 0 if len(a) <= len(b) + 1 else None),
+    "hypergeometric_M": Row(lambda z, a, b: _hypergeometric(z, [a], [b]), _power(0)),
+    "hypergeometric_U": Row(lambda z, a, b: _hypergeometric(z, [a], [b])),
+    "elliptic_kc": Row(lambda z: _hypergeometric(z, [_HALF, _HALF], [1]), _power(0)),
+    "elliptic_ec": Row(lambda z: _hypergeometric(z, [-_HALF, _HALF], [1]), _power(0)),
+    "legendre_P": Row(_legendre, cuts=None),
+    "legendre_Q": Row(_legendre, cuts=None),
+    "gen_legendre_P": Row(_legendre, cuts=None),
+    "gen_legendre_Q": Row(_legendre, cuts=None),
+    "jacobi_P": Row(_jacobi),
+    "gegenbauer": Row(lambda z, n, a: _jacobi(z, n, a - _HALF, a - _HALF)),
+    "chebyshev_T": Row(lambda z, n: _jacobi(z, n, -_HALF, -_HALF), cuts=None),
+    "chebyshev_U": Row(lambda z, n: _jacobi(z, n, _HALF, _HALF), cuts=None),
+    "hermite": Row(lambda z, n: [2 * n, -2 * z, 1]),
+    "laguerre": Row(lambda z, n: [n, 1 - z, z], _power(0)),
+    "gen_laguerre": Row(lambda z, n, a: [n, a + 1 - z, z], _power(0)),
+    **{
+        f"inverse_jacobi_{kind}": _inverse_jacobi(quartic)
+        for kinds, quartic in _QUARTICS.items()
+        for kind in kinds.split()
+    },
+    "dirac_delta": Row(lambda z: [z]),
+}
+
+#: Functions that are the derivative of one in the table.
+DERIVATIVES = {"cos": "sin", "cosh": "sinh", "airy_ai_prime": "airy_ai", "airy_bi_prime": "airy_bi"}
+
+# With these signs (a, b), the functions of integer order satisfy C_(n+1) = 2a C_n' - b C_(n-1).
+_LADDERS = {
+    **dict.fromkeys(["bessel_J", "bessel_Y", "hankel1", "hankel2"], (-1, -1)),
+    "bessel_I": (1, 1),
+    "bessel_K": (-1, 1),
+}
+
+
+def sage_function(name: str) -> Callable[..., Expression]:
+    """The function that a row stands for."""
+    return getattr(sage.all, name)
+
+
+def reduced(name: str, parameters: Coefficients) -> tuple[str, Coefficients, Sequence[int]]:
+    """A row, its parameters, and the coefficients of its derivatives in the given function.
+
+    Functions that share a row and its parameters share a module, which keeps the order low. This
+    is why Bessel functions of integer order are written with that of order 0.
+    """
+    if name in DERIVATIVES:
+        return DERIVATIVES[name], parameters, [0, 1]
+    if name not in _LADDERS or (n := as_integer(parameters[0])) is None:
+        return name, parameters, [1]
+    (a, b), D = _LADDERS[name], ZZ["D"].gen()
+    current, following = D**0, a * D
+    for _ in range(abs(n)):
+        current, following = following, 2 * a * D * following - b * current
+    return name, [0 * parameters[0]], (current * b ** max(-n, 0)).list()

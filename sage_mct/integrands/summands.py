@@ -1,28 +1,28 @@
-"""The integrand as a list of summands, each of which gets its own part of the module."""
+"""A plain integrand as a list of summands, each of which gets its own part of the module."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import groupby, permutations, product
+from typing import TypeVar, cast
 
 from ..aliases import Formula, Polynomial, RationalFunction
 from ..runtime import limits
-from .cells import Signs, merged
-from .reading import regions
+from .reading import FormulaReader
+from .region import Region
 from .ring import Ratio, Scope, factors, power
-from .shapes import Primitive, Shape, Sum, integer_part, ordered
-from .special import Function
+from .shapes import Function, Shape, Sum, blended, integer_part, ordered
 
 #: Rational coefficients, by a product of primitives and the order of derivation of each function.
-Multiplier = dict[tuple[tuple[Primitive, ...], tuple[int, ...]], RationalFunction]
+Multiplier = dict[tuple[tuple[Function, ...], tuple[int, ...]], RationalFunction]
+T = TypeVar("T")
 
 
 @dataclass
 class Summand:
     """``element`` times ``exp(exponential)``, powers of irreducible polynomials, and functions.
 
-    It is zero outside the region where the ``walls`` have their signs. A constant factor does not
-    change its annihilator, so none is kept.
+    A constant factor does not change its annihilator, so none is kept.
     """
 
     exponential: RationalFunction
@@ -30,43 +30,34 @@ class Summand:
     powers: dict[Polynomial, RationalFunction]
     functions: tuple[Function, ...]
     element: Multiplier
-    walls: Signs = field(default_factory=dict)
 
-    def primitives(self) -> tuple[Primitive, ...]:
+    def primitives(self) -> tuple[Function, ...]:
         return ordered({g for monomial, _ in self.element for g in monomial})
 
-    def deltas(self) -> list[Polynomial]:
-        """The polynomials on whose common zeros the summand lives."""
-        return [g.argument.numerator for g in self.functions if g.is_delta()]
+    def involves(self, x: Polynomial) -> bool:
+        arguments = [g.rational for g in (*self.functions, *self.primitives())]
+        values = [self.exponential, *self.element.values(), *self.powers]
+        return any(p.degree(x) > 0 for r in (*arguments, *map(Ratio.of, values)) for p in r)
 
     def inverted(self) -> list[Polynomial]:
         """The denominators inside the exponential and the functions."""
-        inner = [Ratio.of(self.exponential), *(g.argument for g in self.functions)]
+        inner = [Ratio.of(self.exponential), *(g.rational for g in self.functions)]
         return [r.denominator for r in inner]
 
     def poles(self, scope: Scope) -> tuple[Polynomial, ...]:
         """The irreducible polynomials in the variables by which the module lets one divide."""
         found = [*self.inverted(), *(Ratio.of(c).denominator for c in self.element.values())]
         for g in self.primitives():
-            slopes = (g.argument.value.derivative(x) for x in scope.variables + scope.parameters)
-            found += [Ratio.of(g.derivative.value * slope).denominator for slope in slopes]
+            slopes = (g.rational.value.derivative(x) for x in scope.variables + scope.parameters)
+            found += [Ratio.of(g.slope(g.rational.value) * slope).denominator for slope in slopes]
         irreducible = {*self.powers, *(p for d in set(found) for p, _ in factors(d))}
         return ordered(filter(scope.has_variables, irreducible))
 
 
-def summands(scope: Scope, f: Formula, aligned: bool = False) -> list[Summand]:
-    """Summands such that an operator that annihilates all their integrals does so for ``f``.
-
-    With ``aligned``, the regions of two summands are equal or disjoint.
-    """
-    cells = [(signs, _by_kind(value)) for signs, value in regions(scope, f)]
-    if aligned:
-        cells = merged(cells)
-    result = []
-    for kind in ordered({kind for _, elements in cells for kind in elements}):
-        pieces = [(signs, elements[kind]) for signs, elements in cells if kind in elements]
-        result += [_summand(scope, kind, *p) for p in (pieces if aligned else merged(pieces))]
-    return result
+def summands(scope: Scope, f: Formula) -> list[Summand]:
+    """Summands such that an operator that annihilates all their integrals does so for ``f``."""
+    kinds = _by_kind(blended(FormulaReader(Region(scope, scope.variables), plain=True).read(f)))
+    return [_summand(scope, kind, kinds[kind]) for kind in ordered(kinds)]
 
 
 def _by_kind(value: Sum) -> dict[Shape, Multiplier]:
@@ -94,10 +85,10 @@ def _arrangements(shape: Shape) -> list[tuple[int, ...]]:
     return [sum(choice, ()) for choice in product(*choices)]
 
 
-def _summand(scope: Scope, kind: Shape, signs: Signs, element: Multiplier) -> Summand:
+def _summand(scope: Scope, kind: Shape, element: Multiplier) -> Summand:
     exponents: dict[Polynomial, RationalFunction] = {}
     for base, s in kind.powers:
-        for side, direction in zip(base, (1, -1)):
+        for side, direction in zip(cast(Ratio, base), (1, -1)):
             for p, multiplicity in factors(side):
                 exponents[p] = exponents.get(p, 0) + direction * multiplicity * s.value
     scale, powers = scope.ring.one(), {}
@@ -107,12 +98,15 @@ def _summand(scope: Scope, kind: Shape, signs: Signs, element: Multiplier) -> Su
             scale *= power(p, k)
             if s != k:
                 powers[p] = s - k
-    element = {key: element[key] * scale for key in ordered(element)}
-    top, bottom = (_constant_content(scope, p) for p in Ratio.of(next(iter(element.values()))))
-    element = {key: Ratio.of(c * bottom / top).value for key, c in element.items()}
-    walls = {p: sign for p, sign in signs.items() if scope.has_variables(p)}
+    element = without_content(scope, {key: element[key] * scale for key in ordered(element)})
     functions = tuple(g for g, _ in kind.functions)
-    return Summand(kind.exponential.value, powers, functions, element, walls)
+    return Summand(kind.exponential.value, powers, functions, element)
+
+
+def without_content(scope: Scope, element: dict[T, RationalFunction]) -> dict[T, RationalFunction]:
+    """The element over the constant factor of its first coefficient."""
+    top, bottom = (_constant_content(scope, p) for p in Ratio.of(next(iter(element.values()))))
+    return {key: Ratio.of(c * bottom / top).value for key, c in element.items()}
 
 
 def _constant_content(scope: Scope, p: Polynomial) -> Polynomial:

@@ -1,140 +1,251 @@
-"""Steps and deltas, when the product of their modules does not describe the distribution.
+"""What to do at each wall of a part, so that every relation of its module is true for the integral.
 
-The module of heaviside(x*y), pulled back from that of the step, has dx*dy for a relation, and the
-function does not. The same goes for a wall that touches another or meets a pole, and a region that
-reaches infinity can leave a term there. Such a summand is multiplied by its walls to a generic
-power s. Its integral is continuous at s = 0, where the operator is then taken.
+A wall is a place where the region ends or a component is not analytic. The plain construction
+multiplies the integrand by a *weight*, the product of the walls to a power epsilon, which also
+tends to 0 at infinity. For large epsilon no boundary term arises. The relations then hold for all
+positive epsilon by analytic continuation, and the integral is continuous at 0 (Oaku). A wall stays
+out of the weight only by one of these criteria.
+
+Away
+    It has no zero in the closed region.
+Transparent
+    The components are meromorphic across it, or it bears no integer exponent. Then their
+    continuations across it as distributions are unique, and satisfy the same equations. In several
+    variables, it must also be transversal to the other walls.
+Soft
+    The integrand lies in a module of integrable functions that the vector fields tangent to the
+    wall preserve. These fields have no flux, so they give true relations.
 """
 
 from __future__ import annotations
 
-import random
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from functools import cached_property
 
-from sage.all import QQ, PolynomialRing, matrix
+from ..aliases import Polynomial
+from .algebraic import variables_of
+from .connection import Part
+from .geometry import Geometry, Tangents, VectorField
+from .infinity import is_natural, is_one_divisor
+from .lattices import Shifts, any_shifts, integrable_shifts, sizes
+from .places import Analysis, Places
+from .region import Region
+from .resonance import Exponents
+from .ring import Ratio, as_integer, valuation
+from .shapes import ordered
 
-from ..aliases import Formula, Polynomial
-from ..kernels import check
-from ..lifting import random_primes
-from ..operators import prime_field
-from .infinity import vanishes_at_infinity
-from .ring import Scope, factors
-from .summands import Summand, summands
-
-# Exponents in these ratios add up to zero on no divisor of small degree at infinity.
-_RATIO = 17
-
-
-def regularised(scope: Scope, f: Formula) -> list[Summand]:
-    """The summands of ``f``, deformed in ``scope.spare`` where their modules have false relations.
-
-    Summands may diverge one by one. Their poles at s = 0 cancel, and leave the true value, only if
-    all those that share a point are multiplied by the same powers.
-    """
-    for aligned in (False, True):
-        parts = summands(scope, f, aligned)
-        crossing = [_crosses_normally(scope, part) for part in parts]
-        closed = [not part.walls or vanishes_at_infinity(scope, part) for part in parts]
-        deformed = [part for part, a, b in zip(parts, crossing, closed) if not (a and b)]
-        if all(part.walls == deformed[0].walls for part in deformed):
-            break
-    ratio = 1 if all(closed) else _RATIO
-    for part in deformed:
-        for k, p in enumerate(sorted(part.walls, key=_nameless)):
-            part.powers[p] = part.powers.get(p, 0) + ratio**k * scope.spare
-    return parts
+#: The exponent of each polynomial in the weight, as a multiple of epsilon.
+Weight = dict[Polynomial, int]
 
 
-def _crosses_normally(scope: Scope, summand: Summand) -> bool:
-    """Whether the walls are in general position. Deltas that are not have no meaning."""
-    deltas = summand.deltas()
-    if not deltas and not summand.walls:
-        return True
-    poles = summand.poles(scope)
-    loci = [p for g in summand.functions for p, _ in factors(g.singular) if scope.has_variables(p)]
-    for F in deltas:
-        for p in (*summand.walls, *poles, *loci):
-            if p.divides(F):
+class Walls:
+    """The places of one part, sorted by their treatment. The region has the bounds ``faces``."""
+
+    def __init__(self, region: Region, part: Part, faces: Places, shortcuts: bool = True) -> None:
+        self.region, self.part, self.scope = region.within(part.signs), part, region.scope
+        self.analysis = analysis = Analysis(self.region)
+        self.shortcuts, self.is_line = shortcuts, len(region.variables) == 1 and not region.cycles
+        self.deltas = analysis.places(F for F, _ in part.deltas())
+        self.branches = set().union(*map(analysis.of_shape, part.shapes()))
+        entries = (c for form in part.matrix.values() for c in form)
+        self.poles = analysis.poles([*entries, *part.element.values()])
+        self.sides = set().union(*(analysis.of_signs(signs) for signs, _ in part.variants()))
+        self.boundary = self.sides | faces
+        self.places = ordered(self.boundary | self.branches | self.poles | self.deltas)
+        self._require_smooth_deltas()
+        self.away = set(filter(self._is_away, self.places)) - self.deltas
+        self.transparent: Places = set()
+        self.soft: dict[Polynomial, Shifts] = {}
+        self.hard: Places = set()
+        for p in self.places:
+            self._sort(p)
+        while len(region.all_variables()) > 1 and (p := self._misfit()) is not None:
+            self._demote(p)
+
+    def _is_away(self, p: Polynomial) -> bool:
+        # A cycle avoids every singular point.
+        if set(self.scope.support(p)) - set(self.region.variables):
+            return True
+        if self.is_line and self.deltas:
+            return True
+        return self.shortcuts and bool(self.region.sign(p, strict=True))
+
+    def _require_smooth_deltas(self) -> None:
+        for p in self.deltas:
+            singular = any(valuation(p, c) < 0 for c in self.part.element.values())
+            if singular or p in self.branches | self.boundary:
                 raise ValueError(
-                    f"dirac_delta({F}) is multiplied by a factor singular where {p} = 0"
+                    f"dirac_delta is not defined where {p} = 0, as another factor or a bound is "
+                    "singular there"
                 )
-    geometry = _Geometry(scope)
-    if deltas and not geometry.is_smooth(deltas, away_from=poles):
-        raise ValueError(
-            f"dirac_delta is not defined where {' = '.join(map(str, deltas))} = 0 is singular; "
-            "add a parameter to its argument"
+        arguments = [F for F, _ in self.part.deltas()]
+        if arguments and not self._geometry.are_transversal(
+            arguments, (), self.poles - self.deltas
+        ):
+            raise ValueError(
+                f"dirac_delta is not defined where {' = '.join(map(str, arguments))} = 0 is "
+                "singular; add a parameter to its argument"
+            )
+
+    @cached_property
+    def _geometry(self) -> Geometry:
+        return Geometry(self.scope, self.region.all_variables())
+
+    @cached_property
+    def _exponents(self) -> Exponents:
+        return Exponents(self.scope, self.part, self.region.variables[0])
+
+    @cached_property
+    def _moves_a_cycle(self) -> bool:
+        """Whether a cycle may depend on the real variables. It could then be pinched at a wall."""
+        real, cycles = set(self.region.variables), set(self.region.cycles)
+        exponent = self.part.components[0].exponential.value
+        groups = [{x} | variables_of(Ratio.of(exponent.derivative(x))) for x in cycles]
+        groups += [variables_of(g.argument) for shape in self.part.shapes() for g in shape.calls()]
+        return any(
+            real & set(g) and cycles & set(g)
+            for g in (*groups, *map(self.scope.support, self.places))
         )
-    # A wall adds nothing to a power of its own polynomial whose exponent is not an integer.
-    singular = list({*poles, *loci} - (set(summand.walls) & set(summand.powers) - set(loci)))
-    return geometry.cross_normally(deltas, list(summand.walls), singular, poles)
+
+    def _sort(self, p: Polynomial) -> None:
+        if p in self.deltas:
+            self.soft[p] = dict.fromkeys(self.part.components, 0)
+        elif p in self.away:
+            return
+        elif not self.shortcuts or p in self.boundary | self.branches and self._moves_a_cycle:
+            self.hard.add(p)
+        elif self._is_meromorphic(p) or len(self.scope.support(p)) > 1 and self._is_fractional(p):
+            self.transparent.add(p)
+        elif shifts := integrable_shifts(self.analysis, self.part, p):
+            self.soft[p] = shifts
+        elif self._is_fractional(p) or self.is_line and not self._exponents.are_resonant(p):
+            self.transparent.add(p)
+        else:
+            self.hard.add(p)
+
+    def _is_meromorphic(self, p: Polynomial) -> bool:
+        return p not in self.branches | self.boundary and (self.is_line or self.scope.is_real(p))
+
+    def _is_fractional(self, p: Polynomial) -> bool:
+        """Whether each component is a meromorphic function times a power of p that is not one."""
+        shapes, analysis = self.part.shapes(), self.analysis
+        if not self.scope.is_real(p) or any(p in analysis.beside_powers(s) for s in shapes):
+            return False
+        return not any(as_integer(analysis.exponent(shape, p)) is not None for shape in shapes)
+
+    def _is_unbounded(self, p: Polynomial) -> bool:
+        found = sizes(self.analysis, self.part, p)
+        return any(found[shape] + k < 0 for shape, k in self.soft[p].items())
+
+    def _misfit(self) -> Polynomial | None:
+        """A wall whose criterion fails where it meets others, away from the zeros of the weight."""
+        soft, deltas = ordered(self.soft.keys() - self.deltas), ordered(self.deltas)
+        avoided = self.hard | {p for p in self.away if len(self.scope.support(p)) == 1}
+
+        def crosses(p: Polynomial, others: Collection[Polynomial]) -> bool:
+            rest = [q for q in (*others, *deltas) if q != p]
+            return self._geometry.are_transversal([p], rest, avoided)
+
+        for p in ordered(self.transparent):
+            if not crosses(p, [*soft, *self.transparent]):
+                return p
+        # Powers above -1 stay integrable, and derivatives of deltas exist, at normal crossings.
+        delicate = (
+            soft if any(k for _, k in self.part.deltas()) else [*filter(self._is_unbounded, soft)]
+        )
+        # The tangent fields give a holonomic module for plane curves and for flat walls.
+        curved = [p for p in soft if self.scope.degree(p) > 1 and len(self.scope.support(p)) > 1]
+        for p in sorted(soft, key=self.scope.degree, reverse=True):
+            if p in delicate and not crosses(p, delicate):
+                return p
+            if len(self.region.variables) > 2 and (curved or deltas) and not crosses(p, soft):
+                return p
+        return None
+
+    def _demote(self, p: Polynomial) -> None:
+        shifts = p in self.transparent and integrable_shifts(self.analysis, self.part, p)
+        self.transparent.discard(p)
+        self.soft.pop(p, None)
+        if shifts:
+            self.soft[p] = shifts
+        else:
+            self.hard.add(p)
+
+    @cached_property
+    def motions(self) -> dict[Polynomial, VectorField]:
+        """For each parameter, a field that follows the soft walls. It may make a wall hard."""
+        while True:
+            tangents = Tangents(self.scope, self.region.all_variables(), ordered(self.soft))
+            if found := tangents.motions():
+                return found
+            self._demote(max(ordered(self.soft.keys() - self.deltas), key=self.scope.degree))
+
+    @cached_property
+    def is_open(self) -> bool:
+        """Whether infinity has to be a wall."""
+        if self.is_line and self.deltas or not self.region.unbounded():
+            return False
+        walls = [p for p in self.places if p not in self.away]
+        return not (self.shortcuts and is_natural(self.region, self.part, walls))
+
+    def take(self, weight: Weight) -> None:
+        """Let the weight take care of its polynomials."""
+        for p in weight:
+            self.away.discard(p)
+            self.transparent.discard(p)
+            self.soft.pop(p, None)
+            self.hard.add(p)
+        self.__dict__.pop("motions", None)
+
+    def stable_shifts(self, p: Polynomial) -> Shifts | None:
+        """A way to do without a variable for the inverse of a hard wall, if it is a cheap one."""
+        moving = any(p.degree(t) for t in self.scope.parameters)
+        if len(self.scope.support(p)) > 1 or moving or any(p.divides(F) for F in self.deltas):
+            return None
+        return any_shifts(self.analysis, self.part, p)
 
 
-def _nameless(p: Polynomial) -> Polynomial:
-    """A sort key in which the names of the variables only break ties."""
-    unit = max(p.coefficients(), key=abs)
-    return sorted((sorted(m), str(abs(c / unit))) for m, c in p.dict().items()), str(p)
+def common_weight(parts: Sequence[Walls]) -> Weight:
+    """One weight for parts that need one. They may diverge one by one, and so have to share it."""
+    scope, region = parts[0].scope, parts[0].region
+    hard = {p for walls in parts for p in walls.hard}
+    hard |= {q for p in hard if len(region.variables) > 1 for q in _conjugates(parts[0], p)}
+    weight = dict.fromkeys(ordered(hard), 1)
+    if any(p in hard for walls in parts for p in walls.deltas):
+        raise ValueError("a dirac_delta lies on a wall where another term is singular")
+    opened = [walls for walls in parts if walls.is_open]
+    if not opened:
+        return weight
+    deltas = {p for walls in parts for p in walls.deltas}
+    real = (p for walls in opened for p in walls.places if scope.is_real(p) and p not in deltas)
+    known = [p for p in real if set(scope.support(p)) <= set(region.variables)]
+
+    def cost(p: Polynomial) -> tuple[bool, int, int]:
+        return any(p not in walls.places for walls in opened), len(p.variables()), scope.degree(p)
+
+    carriers = list(weight) or sorted(ordered(known), key=cost)[:1]
+    if carriers and all(
+        walls.shortcuts
+        and is_one_divisor(walls.region, walls.part, ordered({*walls.places, *carriers}))
+        for walls in opened
+    ):
+        return dict.fromkeys(carriers, 1)
+    unbounded = ordered({x for walls in opened for x in walls.region.unbounded()})
+    gauge = parts[0].analysis.places([_gauge([walls.region for walls in parts], unbounded)])
+    return {**weight, **dict.fromkeys(ordered(gauge), -1 - sum(map(scope.degree, weight)))}
 
 
-class _Geometry:
-    """Varieties in the space of the variables, at a random value of the other symbols."""
+def _conjugates(walls: Walls, p: Polynomial) -> Places:
+    """A power of a complex polynomial has a value only together with that of its conjugate."""
+    return walls.analysis.places([walls.scope.conjugate(p)])
 
-    def __init__(self, scope: Scope) -> None:
-        n, rng = len(scope.variables), random.Random()
-        # Singular is quick below 2^29. Any fixed prime would divide some user's coefficient.
-        self.prime = next(random_primes(rng, 29))
-        # One more variable inverts a polynomial.
-        self.ring = PolynomialRing(scope.numbers, n + 1, "x")
-        self.variables = self.ring.gens()[:n]
-        values = [self.ring(rng.randrange(2**20, 2**30)) for _ in scope.ring.gens()[n:]]
-        self.point = [*self.variables, *values]
 
-    def _is_empty(self, equations: Sequence[Polynomial]) -> bool:
-        check()
-        ring = self.ring
-        if ring.base_ring() is QQ:
-            ring = ring.change_ring(prime_field(self.prime))
-            equations = [p * p.denominator() for p in equations]
-        basis = ring.ideal([ring(p) for p in equations]).groebner_basis("libsingular:std")
-        return any(p and p.is_constant() for p in basis)
-
-    def _at_point(self, polynomials: Sequence[Polynomial]) -> list[Polynomial]:
-        return [self.ring(p(self.point)) for p in polynomials]
-
-    def is_smooth(
-        self, equations: Sequence[Polynomial], away_from: Sequence[Polynomial] = ()
-    ) -> bool:
-        """Whether the gradients of the equations are independent on their common zeros."""
-        given = self._at_point(equations)
-        gradients = matrix(self.ring, [[p.derivative(x) for x in self.variables] for p in given])
-        minors = gradients.minors(len(given)) if len(given) <= len(self.variables) else []
-        inverse = self.ring.gens()[-1]
-        for p in self._at_point(away_from):
-            inverse *= p
-        return self._is_empty([*given, *minors, inverse - 1])
-
-    def cross_normally(
-        self,
-        deltas: list[Polynomial],
-        walls: list[Polynomial],
-        singular: list[Polynomial],
-        poles: Sequence[Polynomial],
-    ) -> bool:
-        """Whether the walls meet each other and the singular loci transversally, or are flat."""
-        divisors = walls + singular
-        met: set[tuple[int, ...]] = {()}
-        while met:
-            grown = {(*S, k) for S in met for k in range(S[-1] + 1 if S else 0, len(divisors))}
-            grown = {S for S in grown if S[0] < len(walls)}
-            met = set()
-            for S in sorted(grown):
-                equations = deltas + [divisors[k] for k in S]
-                values = self._at_point(equations)
-                if self._is_empty(values):
-                    continue
-                flat = S[-1] < len(walls) and all(p.degree() == 1 for p in values)
-                # Powers of flat walls can add up to a pole where too many meet.
-                flat = flat and not any(p in poles for p in equations)
-                if not flat and not self.is_smooth(equations):
-                    return False
-                met.add(S)
-        return True
+def _gauge(regions: Sequence[Region], unbounded: Sequence[Polynomial]) -> Polynomial:
+    """A polynomial that is at least 1 in the regions, and grows at least like the distance."""
+    total = regions[0].scope.ring.one()
+    for x in unbounded:
+        lows, highs = zip(*(region.box.get(x, (None, None)) for region in regions))
+        total += (
+            x - min(lows) if None not in lows else max(highs) - x if None not in highs else x**2
+        )
+    return total

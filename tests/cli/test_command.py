@@ -101,6 +101,18 @@ def test_graphs(run, tmp_path):
     assert load_operator("S").telescoper() == RegularGraphs(3).ode()
 
 
+def test_integrals_with_bounds(run):
+    def output(*arguments):
+        return run("integral", *arguments)[1]
+
+    assert output("exp(x - y)", "--over", "y=0..x, x=0..t") == "Dt^3 - Dt^2\n"
+    assert output("exp(-t*x)*abs(x)", "--over", "x=0..oo") == "t*Dt + 2\n"
+    assert output("integrate(exp(-t*x)*abs(x), x, 0, oo)") == "t*Dt + 2\n"
+    assert output("exp(t*x - y^2)", "--over", "y,x=-oo..max(0, 1)") == "t*Dt - t + 1\n"
+    right = output("exp(-gamma*t*x^2)", "--over", "x=0..1", "--inhomogeneous")
+    assert right == "2*t*Dt + 1\ne^(-gamma*t)\n"
+
+
 def test_integrals(run, tmp_path):
     assert run("integral", "e^(t*x - x^3/3)", "--over", "x")[1] == "Dt^2 - t\n"
     (tmp_path / "f").write_text("exp(−a·e²) \\\r\n * cos(s*e);\r\n", encoding="utf-16")
@@ -162,6 +174,11 @@ def test_convert(run):
         ("integral x^(10^9) --over x", "", 3, "exponent"),
         ("integral 9^(10^12+x-x) --over x", "", 3, "exponent"),
         ("integral tan(x*t) --over x", "", 2, "tan"),
+        ("integral x*t", "", 2, "--over"),
+        ("integral x*t --over x=0", "", 2, "x=0..1"),
+        ("integral t/x --over x=0..1", "", 2, "diverges at x = 0"),
+        ("integral t*x --over x=0..1 --inhomogeneous --format maple", "", 2, "only the format"),
+        ("integral t*hermite(10^9,x) --over x=0..1", "", 3, "exponent"),
         ("integral x/0 --over x", "", 2, "division by zero"),
         ("diagonal -f missing", "", 4, "missing: No such file"),
         ("convert -", "Dt", 2, "--from"),

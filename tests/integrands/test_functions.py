@@ -146,6 +146,6 @@ def test_algebraic_constants():
         ("1/(x^50 + t)", "50*t*Dt + 49"),
     ],
 )
-@pytest.mark.filterwarnings("ignore:the parameter t does not occur")
+@pytest.mark.filterwarnings("ignore:the parameter t does not occur", "ignore:the result is 1")
 def test_the_least_order_after_a_long_reduction_or_a_cancellation(text, expected):
     assert str(telescoper(SR(text), "t", "x", seed=1)) == expected

@@ -8,10 +8,13 @@ from sage.all import QQ, SR, QuadraticField, diagonal_matrix, matrix, vector
 from sage_mct import telescoper
 from sage_mct.integrands.limit import limit
 from sage_mct.operators import FirstOrderSystem, make_first_order
+from sage_mct.runtime import Jobs, Options
 
 
-def ode_of_limit(system, rng):
-    return make_first_order(limit(system._flat_, rng)).telescoper(algorithm="direct")
+def ode_of_limit(system, seed=0):
+    with Jobs(Options(seed=seed)) as jobs:
+        found = limit(system._flat_, jobs)
+    return found and make_first_order(found).telescoper(algorithm="direct")
 
 
 def hidden_system(rng, ground, size):
@@ -37,29 +40,27 @@ def hidden_system(rng, ground, size):
 def test_random_systems(seed):
     rng = random.Random(seed)
     system = hidden_system(rng, QQ if seed % 4 else QuadraticField(2), 2 + seed % 3)
-    assert ode_of_limit(system, rng) == system.telescoper(algorithm="direct").subs(s=0).normalize()
+    assert ode_of_limit(system, seed) == system.telescoper(algorithm="direct").subs(s=0).normalize()
 
 
 def test_the_integral_spans_only_a_part():
     s, t = QQ["s,t"].gens()
     A = matrix([[0, s, 0], [t, 0, 0], [1, 1, t]])
     system = FirstOrderSystem(range(3), {t: A}, [1, 0, 0])
-    assert str(ode_of_limit(system, random.Random(0))) == "Dt^2"
+    assert str(ode_of_limit(system)) == "Dt^2"
 
 
 def test_a_system_without_a_limit():
     s, t = QQ["s,t"].gens()
-    assert (
-        limit(FirstOrderSystem([0], {t: matrix([[1 / s]])}, [1])._flat_, random.Random(0)) is None
-    )
+    assert ode_of_limit(FirstOrderSystem([0], {t: matrix([[1 / s]])}, [1])) is None
 
 
 @pytest.mark.parametrize(
     "text",
     [
-        "heaviside(x)*heaviside(1 - x)*log(x)*log(1 - x)/(1 - t*x)",
+        "heaviside(x)*heaviside(1 - x)*log(x)*(exp(t*x) - 1)/x",
         "heaviside(x)*heaviside(y)/((1 + x + y)*(x + y + x*y) - t*x*y)",
-        "heaviside(x)*log(x)*exp(I*x - t*x^2)",
+        "heaviside(x)*log(x)*(exp(I*x) - exp(-t*x))/x",
     ],
 )
 def test_a_proof_takes_the_exact_way_to_the_same_ode(text):

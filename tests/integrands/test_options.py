@@ -12,7 +12,8 @@ s, t = SR.var("s t")
 CALLS = {
     "plain": partial(telescoper, SR("exp(t*x^2 - x^6)"), t, "x"),
     "cosine": partial(telescoper, SR("exp(-a*x^2)*cos(t*x)"), t, "x"),
-    "deformed": partial(telescoper, SR("heaviside(x)*log(x)*exp(-t*x)"), t, "x"),
+    "deformed": partial(telescoper, SR("heaviside(x)*log(x)/(x + t)^2"), t, "x"),
+    "bounds": partial(telescoper, SR("abs(x - t)*cos(x)"), t, [("x", 0, 1)]),
     "system": partial(telescoper, SR("exp(-s*x^2)*cos(t*x)"), [s, t], "x"),
     "constant term": partial(constant_term_ode, SR("x + y + 1/(x*y)")),
     "diagonal": partial(diagonal_ode, SR("x/(1 - x - y - 2*x*y)")),

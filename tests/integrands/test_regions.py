@@ -25,7 +25,7 @@ BOUNDED = [
     ("x, 1 - x", "1/(1 + t*x)^3", 1, lambda t: (1 - (1 + t) ** -2) / t),
     ("x, 1 - x", "(exp(t*x) - 1)/x", 3, lambda t: mp.ei(t) - log(t) - mp.euler),
     ("x, 1 - x", "log(1 + t*x)/x", 3, lambda t: mp.polylog(2, -t)),
-    ("x, 1 - x", "elliptic_kc(t*x)", 2, lambda t: mp.hyp2f1(0.5, 0.5, 2, t)),
+    ("x, 1 - x", "elliptic_kc(t*x)", 3, lambda t: mp.hyp2f1(0.5, 0.5, 2, t)),
     ("x, t - x", "1/sqrt(1 - x^2)", 2, mp.asin),
     ("x, pi - x", "sin(t*x)", 3, lambda t: (1 - mp.cos(mp.pi * t)) / t),
     ("x, y, 1 - x, 1 - y, t - x*y", "1", 3, lambda t: t - t * log(t)),
@@ -46,7 +46,7 @@ UNBOUNDED = [
     ("x", "exp(-t*x)*bessel_J(1, x)", 2, lambda t: 1 - t / mp.hypot(1, t)),
     ("x", "exp(-t*x)*bessel_K(0, x)", 2, lambda t: mp.acos(t) / sqrt(1 - t**2)),
     ("x", "exp(-t*x)*sin(x)/x", 2, mp.acot),
-    ("x", "x*bessel_J(1, t*x)*bessel_I(1, t*x)*bessel_Y(0, x)*bessel_K(0, x)", 4,
+    ("x", "x*bessel_J(1, t*x)*bessel_I(1, t*x)*bessel_Y(0, x)*bessel_K(0, x)", 2,
      lambda t: log(1 - t**4) / t**2),
     ("x*y", "exp(t*x*y - x^2 - y^2)", 2, lambda t: mp.acos(-t / 2) / sqrt(4 - t**2)),
     ("x, y, x - y", "exp(-x - t*y)", 1, lambda t: 1 / (1 + t)),
@@ -57,19 +57,21 @@ UNBOUNDED = [
     ("x", "erf(t*x)/(1 + x)^2", 4,
      lambda t: t * mp.quad(lambda x: exp(-((t * x) ** 2)) / (1 + x), [0, 1, 4, 12, 30])),
     ("x - 1", "bessel_J(1, t*x)^2/x", 4, lambda t: mp.j0(t) ** 2 + mp.j1(t) ** 2),
-    ("x - 1, y, t - x^2*y", "1", 1, lambda t: t),
-    ("x, y", "exp(-t*x*(1 + y)^2)", 1, lambda t: 1 / t),
+    ("x - 1, y, t - x^2*y", "1", 3, lambda t: t),
+    ("x, y", "exp(-t*x*(1 + y)^2)", 3, lambda t: 1 / t),
     # The terms of these diverge one by one.
     ("x", "(exp(-x) - exp(-t*x))/x", 2, log),
     ("x", "1/sqrt(x^2 + t) - 1/(x + 1)", 2, lambda t: log(4 / t)),
-    ("x", "(exp(-t*x) - heaviside(1 + t - x))/x", 3, lambda t: log(t) + log(1 + t) + mp.euler),
+    ("x", "(exp(-t*x) - heaviside(1 + t - x))/x", 2, lambda t: log(t) + log(1 + t) + mp.euler),
+    ("x, t - x", "exp(-y^2/x)/sqrt(x)", 4, lambda t: t),
+    ("x, t - x", "x*exp(-x^2*y^2)", 4, lambda t: t),
     ("x, y", "(exp(-x - y) - 1/(1 + x + t*y)^2)/y", 2, lambda t: log(t) - mp.euler),
 ]  # fmt: skip
 KINKS = [
     ("", "abs(x - t)*exp(-x^2)", 2, mean_distance),
     ("", "sqrt(x^2 - 2*t*x + t^2)*exp(-x^2)", 2, mean_distance),
     ("", "sgn(x - t)*exp(-x^2)", 2, mp.erf),
-    ("", "exp(-abs(x))*cos(t*x)", 2, lambda t: 1 / (1 + t**2)),
+    ("", "exp(-abs(x))*cos(t*x)", 1, lambda t: 1 / (1 + t**2)),
     ("", "x*arctan(t/x)*exp(-x^2)", 3, lambda t: 1 - exp(t**2) * mp.erfc(t)),
     ("", "x*arccot(x/t)*exp(-x^2)", 3, lambda t: 1 - exp(t**2) * mp.erfc(t)),
     ("", "x*erf(t/x)*exp(-x^2)", 3, lambda t: 1 - exp(-2 * t)),
@@ -80,6 +82,8 @@ DELTAS = [
     ("", "dirac_delta(x*y - t)*exp(-x^2 - y^2)", 2, lambda t: mp.besselk(0, 2 * t)),
     ("", "dirac_delta(x/y - t)*exp(-x^2 - y^2)", 1, lambda t: 1 / (1 + t**2)),
     ("", "dirac_delta(x - t)*dirac_delta(y - x^2)*exp(y)", 1, lambda t: exp(t**2)),
+    ("", "(exp(-t*abs(x)) - 2*dirac_delta(x))*exp(-t*abs(x))", 2, lambda t: 1 / t - 2),
+    ("", "heaviside(x)*exp(-t*x) + dirac_delta(x)*exp(t)", 2, lambda t: 1 / t + exp(t)),
     ("x, y", "dirac_delta(x + y - t)*exp(-x - 2*y)", 2, lambda t: exp(-t) - exp(-2 * t)),
 ]
 CASES = BOUNDED + UNBOUNDED + KINKS + DELTAS
@@ -100,6 +104,20 @@ def test_one_ode_serves_every_range_of_the_parameter():
 
 def test_an_end_point_counts_only_if_it_is_written():
     assert residual(ode("exp(-t*x)*bessel_J(1, x)"), lambda t: 1 - t / mp.hypot(1, t)) > 0.01
+
+
+@pytest.mark.parametrize("proof", [False, True])
+def test_the_potential_of_a_disc_inside_and_outside(proof):
+    f = SR("heaviside(1 - x^2 - y^2)*log((x - t)^2 + y^2)")
+    L = telescoper(f, "t", over="x y", proof=proof)
+    assert_solves(L, lambda t: t**2 - 1)
+    assert_solves(L, log, at=2)
+
+
+def test_a_bare_variable_beside_a_step_may_run_over_a_cycle():
+    # The residue at y = 0 inside the unit circle is 1/sqrt(1 - 4 t^2 x^2).
+    assert_solves(ode("1/(y - t*x*(1 + y^2))", "x, 1 - x"), lambda t: mp.asin(2 * t) / t)
+    assert_solves(ode("exp(t*x*(y + 1/y))*x/y", "x, 1 - x"), lambda t: mp.besseli(1, 2 * t) / t)
 
 
 def test_a_maximum():

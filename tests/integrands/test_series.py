@@ -6,7 +6,18 @@ from math import prod
 
 import pytest
 from integrand_checks import assert_kills_series
-from sage.all import GF, QQ, SR, LaurentPolynomialRing, PolynomialRing, QuadraticField, binomial
+from sage.all import (
+    GF,
+    QQ,
+    SR,
+    ZZ,
+    LaurentPolynomialRing,
+    PolynomialRing,
+    QuadraticField,
+    binomial,
+    catalan_number,
+    multinomial,
+)
 
 from sage_mct import constant_term_ode, diagonal_ode, telescoper
 
@@ -136,3 +147,28 @@ def test_diagonals_at_the_edge():
 def test_refusals(call, text, arguments, words):
     with pytest.raises(ValueError, match=words):
         call(SR(text), **arguments)
+
+
+def third_root(n):
+    return binomial(QQ("-1/3"), 2 * n) * binomial(2 * n, n)
+
+
+@pytest.mark.parametrize(
+    "text, coefficient",
+    [
+        ("(1 - x - y)^(-1/3)", third_root),
+        ("(1 - t - y)^(-1/3)/(1 - y*t)", lambda n: sum(map(third_root, range(n + 1)))),
+        ("sqrt(1 + x + y + z)", lambda n: binomial(QQ("1/2"), 3 * n) * multinomial(n, n, n)),
+        ("1/(1 - y*(1 - sqrt(1 - 4*x))/(2*x))", lambda n: binomial(3 * n, n) / 3 if n else 1),
+        ("1/(1 + sqrt(1 - 4*x - 4*y))", lambda n: catalan_number(2 * n) * binomial(2 * n, n)),
+    ],
+)
+def test_diagonals_of_algebraic_series(text, coefficient):
+    L = diagonal_ode(SR(text), over=SR(text).variables())
+    assert_kills_series(L, [coefficient(ZZ(n)) for n in range(20)])
+
+
+@pytest.mark.parametrize("text", ["sqrt(x + y)", "1/(sqrt(1 + x) - sqrt(1 + y))", "log(1 - x - y)"])
+def test_a_diagonal_needs_an_algebraic_series(text):
+    with pytest.raises(ValueError, match="power series|not an algebraic"):
+        diagonal_ode(SR(text))

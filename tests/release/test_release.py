@@ -62,7 +62,9 @@ def test_checkpoints_are_found_again(name, tmp_path):
     folder = shutil.copytree(STORED / "checkpoints" / name, tmp_path / name)
     stages = set(folder.iterdir())
     assert CALLS[name](checkpoint=folder, seed=1, threads=1) == CALLS[name]()
-    assert stages and set(folder.iterdir()) == stages
+    # The release built an unsound module for some steps. Its system is left alone, and not trusted.
+    added = [path.name.split("-")[0] for path in set(folder.iterdir()) - stages]
+    assert stages and stages <= set(folder.iterdir()) and added == ["system"] * (name == "step")
 
 
 @pytest.mark.parametrize("line", (STORED / "interface.txt").read_text().splitlines())

@@ -1,15 +1,14 @@
-"""A holonomic module that contains the integrand, found without a Weyl closure.
+"""Operators with rational coefficients as terms of a Weyl algebra, and direct sums of modules.
 
 Modulo derivatives, the module of a summand is a ring of polynomials K[x, u, y]. A variable u stands
-for the inverse of a polynomial. A monomial y^k stands for the k-th derivative of a function g(F):
-the equation of g, with F - d_y for its variable and y for its derivation, is then a relation. The
-other relations say that total derivatives vanish. Products of primitives index the components.
+for the inverse of a polynomial, and the powers of a variable y for the derivatives of a function.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Callable, NamedTuple
 
 from sage.all import QQ, PolynomialRing
@@ -20,26 +19,51 @@ from ..groebner import TermSpace
 from ..kernels import check
 from ..modular import Problem
 from ..weyl import Action, Terms, add_multiple, algebra_named, multiply_monomials
-from .layout import Layout, split_off
 from .polytopes import Point, newton_filtration
-from .ring import Ratio, Scope, fresh
-from .shapes import Primitive
-from .special import Function
-from .summands import Summand
+from .ring import Ratio, Scope, fresh, split_off
 
 
-class _Builder:
-    """The relations, derivations and element of one summand, among ``size`` variables."""
+class SummandWriter(ABC):
+    """The part of the module for one summand, with ``rank`` components.
 
-    def __init__(self, scope: Scope, layout: Layout, first: int, slots: tuple[int, int]) -> None:
-        self.scope, self.layout = scope, layout
-        self.n = len(scope.variables)
-        self.first_y = self.n + slots[0]
-        self.size = self.first_y + slots[1]
-        self.index = {monomial: first + i for i, monomial in enumerate(layout.components)}
+    It has a variable for the inverse of each product in ``inverses``, and ``functions`` more.
+    """
+
+    def __init__(
+        self, scope: Scope, inverted: Iterable[Polynomial], functions: int, rank: int
+    ) -> None:
+        self.scope, self.n, self.functions, self.rank = scope, len(scope.variables), functions, rank
+        groups: dict[tuple[Polynomial, ...], list[Polynomial]] = {}
+        for p in inverted:
+            groups.setdefault(scope.support(p), []).append(p)
+        # Each variable multiplies the size of the linear system, and so does a high degree.
+        self.inverses: list[list[Polynomial]] = []
+        for support, group in groups.items():
+            self.inverses += [group] if len(group) > len(support) else [[p] for p in group]
+        self.products: list[Polynomial] = [math.prod(group) for group in self.inverses]
         self.coefficients = PolynomialRing(
             scope.numbers, scope.ring.ngens() - self.n, scope.ring.variable_names()[self.n :]
         )
+
+    def place(self, first: int, slots: tuple[int, int]) -> None:
+        """Start at the component ``first``, in an algebra with this many variables u and y."""
+        self.first, self.first_y = first, self.n + slots[0]
+        self.size = self.first_y + slots[1]
+
+    @abstractmethod
+    def relations(self) -> Iterator[Terms]: ...
+
+    @abstractmethod
+    def derivation(self, t: Polynomial) -> list[Terms]:
+        """The image of each component."""
+
+    @abstractmethod
+    def vector(self) -> Terms:
+        """The summand itself."""
+
+    @abstractmethod
+    def phase(self) -> Iterator[Point]:
+        """Exponents whose Newton polytope gives a good filtration."""
 
     def _unit(self, position: int, exponent: int = 1) -> Point:
         return tuple(exponent * (i == position) for i in range(2 * self.size))
@@ -48,7 +72,7 @@ class _Builder:
         """A rational function as a polynomial in x and u."""
         numerator, denominator = Ratio.of(f * self.scope.ring.one())
         orders = []
-        for group in self.layout.inverses:
+        for group in self.inverses:
             found = {}
             for p in group:
                 found[p], denominator = split_off(p, denominator)
@@ -76,82 +100,38 @@ class _Builder:
             for exponents, k in products:
                 add_multiple(total, k, {(component, exponents): c})
 
-    def _derivative(
-        self, v: Polynomial, monomial: tuple[Primitive, ...], scale: RationalFunction
-    ) -> Terms:
-        """The total derivative in ``v``, but for the part that differentiates ``v`` itself."""
-        total: Terms = {}
-        component = self.index[monomial]
-        self._add(total, component, scale * self.layout.exponential.derivative(v))
-        for p, s in self.layout.powers.items():
-            self._add(total, component, scale * s * p.derivative(v) / p)
-        for j, p in enumerate(self.layout.products, self.n):
-            u, du = self._unit(j, 2), self._unit(self.size + j)
-            self._add(total, component, scale * p.derivative(v), du, u)
-        for j, g in enumerate(self.layout.functions, self.first_y):
-            self._add(total, component, scale * g.argument.value.derivative(v), self._unit(j))
-        for j, h in enumerate(monomial):
-            slope = h.derivative.value * h.argument.value.derivative(v)
-            self._add(total, self.index[monomial[:j] + monomial[j + 1 :]], scale * slope)
-        return total
+    def _add_inverses(
+        self, total: Terms, component: int, slope: Callable[[Polynomial], RationalFunction]
+    ) -> None:
+        """Add what the variables u contribute to the derivation that takes p to ``slope(p)``."""
+        for j, p in enumerate(self.products, self.n):
+            self._add(total, component, slope(p), self._unit(self.size + j), self._unit(j, 2))
 
-    def relations(self) -> Iterator[Terms]:
-        for monomial, component in self.index.items():
-            for i, x in enumerate(self.scope.variables):
-                scale = self.layout.scales[x]
-                relation = self._derivative(x, monomial, -scale)
-                self._add(relation, component, scale, self._unit(self.size + i))
-                self._add(relation, component, -scale.derivative(x))
-                yield relation
-            for j, p in enumerate(self.layout.products, self.n):
-                relation = {}
-                self._add(relation, component, p, self._unit(j))
-                self._add(relation, component, -1)
-                yield relation
-            for j, g in enumerate(self.layout.functions, self.first_y):
-                yield self._equation(g, j, component)
-            used = [*range(self.n + len(self.layout.inverses))]
-            used += range(self.first_y, self.first_y + len(self.layout.functions))
-            for j in set(range(self.size)) - set(used):
-                relation = {}
-                self._add(relation, component, 1, self._unit(j))
-                yield relation
+    def _inverting(self, component: int) -> Iterator[Terms]:
+        for j, p in enumerate(self.products, self.n):
+            relation: Terms = {}
+            self._add(relation, component, p, self._unit(j))
+            self._add(relation, component, -1)
+            yield relation
 
-    def _equation(self, g: Function, y: int, component: int) -> Terms:
-        relation: Terms = {}
-        for (i, j), c in g.equation:
-            for k in range(i + 1):
-                f = (-1) ** k * math.comb(i, k) * c.value * g.argument.value ** (i - k)
-                self._add(relation, component, f, self._unit(self.size + y, k), self._unit(y, j))
-        return relation
+    def _padding(self, component: int, variables: Iterable[Polynomial]) -> Iterator[Terms]:
+        """Relations that set to zero what only other summands use; ours are ``variables``."""
+        used = [*map(self.scope.variables.index, variables)]
+        used += range(self.n, self.n + len(self.inverses))
+        used += range(self.first_y, self.first_y + self.functions)
+        for j in set(range(self.size)) - set(used):
+            relation: Terms = {}
+            self._add(relation, component, 1, self._unit(j))
+            yield relation
 
-    def derivation(self, t: Polynomial) -> list[Terms]:
-        return [self._derivative(t, monomial, 1) for monomial in self.index]
-
-    def vector(self) -> Terms:
-        total: Terms = {}
-        for (monomial, orders), c in self.layout.element.items():
-            derivatives = (self._unit(j, k) for j, k in enumerate(orders, self.first_y))
-            self._add(total, self.index[monomial], c, *derivatives)
-        return total
-
-    def phase(self) -> Iterator[Point]:
-        """The exponents of Q + sum(u p) + sum(y F), and the growth of each function's transform."""
-        parts = [(self.layout.exponential, self._unit(0, 0))]
-        parts += [(p, self._unit(j)) for j, p in enumerate(self.layout.products, self.n)]
-        for j, g in enumerate(self.layout.functions, self.first_y):
-            parts.append((g.argument.value, self._unit(j)))
-            yield self._unit(j, _growth(g))[: self.size]
-        for f, shift in parts:
+    def _exponents(self, parts: Iterable[tuple[RationalFunction, Point]]) -> Iterator[Point]:
+        """The exponents in the u p, and in some rational functions times monomials."""
+        for f, shift in (
+            *parts,
+            *((p, self._unit(j)) for j, p in enumerate(self.products, self.n)),
+        ):
             for m in self._polynomial(f):
                 yield tuple(a + b for a, b in zip(m[: self.size], shift))
-
-
-def _growth(g: Function) -> int:
-    """The degree in y of the phase of g as a Laplace transform: 3 for Airy's, 2 for erf."""
-    top, order = max(key for key, _ in g.equation)
-    slopes = (-((order - j) // (top - i)) for (i, j), _ in g.equation if i < top)
-    return 1 + max([0, *slopes])
 
 
 class Integrand(NamedTuple):
@@ -167,28 +147,24 @@ class Integrand(NamedTuple):
         return module_of(self.problem, W.free_module(space.rank) if space.rank > 1 else W)
 
 
-def direct_sum(scope: Scope, summands: Sequence[Summand]) -> Integrand:
+def direct_sum(scope: Scope, writers: Sequence[SummandWriter]) -> Integrand:
     """The sum of the summands, in the direct sum of their modules."""
-    zero = scope.ring.zero()
-    layouts = [
-        Layout(scope, part) for part in summands or [Summand(zero, {}, (), {((), ()): zero})]
-    ]
-    inverses = max(len(layout.inverses) for layout in layouts)
-    functions = max(len(layout.functions) for layout in layouts)
+    inverses = max(len(writer.inverses) for writer in writers)
+    functions = max(writer.functions for writer in writers)
     slots = inverses, max(functions, not scope.variables and not inverses)
     relations: list[Terms] = []
     rows: dict[str, list[Terms]] = {str(t): [] for t in scope.parameters}
     element: Terms = {}
     points: set[Point] = set()
     rank = 0
-    for layout in layouts:
-        builder = _Builder(scope, layout, rank, slots)
-        relations += builder.relations()
+    for writer in writers:
+        writer.place(rank, slots)
+        relations += writer.relations()
         for t in scope.parameters:
-            rows[str(t)] += builder.derivation(t)
-        element.update(builder.vector())
-        points.update(builder.phase())
-        rank += len(layout.components)
+            rows[str(t)] += writer.derivation(t)
+        element.update(writer.vector())
+        points.update(writer.phase())
+        rank += writer.rank
     everything = [*relations, *(row for matrix in rows.values() for row in matrix), element]
     field, convert = smallest_field(everything, list(rows))
 

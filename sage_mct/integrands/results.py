@@ -1,0 +1,55 @@
+"""The operator that a user gets from a module: without the weight, and over the smallest field."""
+
+from __future__ import annotations
+
+from sage.all import ZZ
+
+from ..dmodules import eliminate, solve, system
+from ..modular import Problem
+from ..operators import FlatOperator, Result, flat_operators, make_operator, make_result
+from ..runtime import Jobs, Options
+from .limit import limit
+
+
+def solved(problem: Problem, spare: str, options: Options) -> Result:
+    """The telescoper, at the value 0 of the constant ``spare`` if the problem has it."""
+    if spare in problem.domain.constants:
+        return _at_zero(problem, spare, options)
+    return simplest(solve(problem, options))
+
+
+def _at_zero(problem: Problem, spare: str, options: Options) -> Result:
+    """The limit of the telescoper of a deformed integrand, as the constant ``spare`` tends to 0."""
+    exact = options.without_prime()
+    found = system(problem, exact)
+    domain = found.domain
+    # Elimination with a constant is far slower, but the limit of a system is found at random.
+    plain = len(domain.names) == 2 and not (found.proved or domain.ground.characteristic())
+    plain = plain and any(found.coordinates.numerators)
+    if plain:
+        with Jobs(options) as jobs:
+            limiting = limit(found, jobs)
+        if limiting is not None:
+            return simplest(eliminate(limiting, options))
+
+    def limits_of(deformed: Result) -> list[FlatOperator]:
+        return [L.specialised({spare: ZZ(0)}).normalised() for L in flat_operators(deformed)]
+
+    deformed = eliminate(found, exact)
+    operators = limits_of(deformed)
+    leads = [[L.orders()[-1] for L in side] for side in (operators, flat_operators(deformed))]
+    if len(domain.variables) > 1 and leads[0] != leads[1]:
+        # The limits of the generators need not be of finite rank, but with these ODEs they are.
+        for name in domain.variables:
+            (L,) = limits_of(eliminate(found.restricted(name), exact))
+            operators.append(L.moved(operators[0].domain).normalised())
+    distinct = dict.fromkeys(map(make_operator, operators))
+    return simplest(make_result([L._flat_ for L in distinct], found.proved))
+
+
+def simplest(result: Result) -> Result:
+    """The result over the rationals, if its algebraic numbers have cancelled."""
+    operators = [L for given in flat_operators(result) if (L := given.over_the_rationals())]
+    if len(operators) < len(flat_operators(result)):
+        return result
+    return make_result(operators, result.is_proved())
