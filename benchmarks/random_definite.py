@@ -1,0 +1,65 @@
+"""Random definite integrals: how many ODEs are right, refused, slow or wrong, by quadrature."""
+
+import argparse
+import statistics
+import sys
+from collections import Counter
+from pathlib import Path
+
+from measure import measure
+
+from sage_mct import telescoper
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from quadrature import verdict
+from random_integrals import random_case
+
+
+def outcome(case, limit, check):
+    """What became of a case, the order of its ODE, and the seconds that this took to find."""
+
+    def solve():
+        try:
+            return telescoper(case.f, "t", over=case.over, progress=False)
+        except ValueError as error:
+            return str(error)
+
+    if (found := measure(solve, limit)) is None:
+        return "slow", "", limit
+    if isinstance(found.result, str):
+        return "refused", found.result, found.seconds
+    if not check:
+        return "unchecked", found.result.order(), found.seconds
+    checked = measure(lambda: verdict(found.result, case), 6 * limit)
+    return checked.result if checked else "undecided", found.result.order(), found.seconds
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("count", type=int, nargs="?", default=100)
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--limit", type=float, default=10, help="seconds after which it is slow")
+    parser.add_argument("--time-only", action="store_true", help="leave out the quadrature")
+    options = parser.parse_args()
+    outcomes, times = {1: Counter(), 2: Counter()}, {1: [], 2: []}
+    for seed in range(options.first, options.first + options.count):
+        case = random_case(seed)
+        try:
+            word, detail, seconds = outcome(case, options.limit, not options.time_only)
+        except RuntimeError:
+            word, detail, seconds = "failed", "", options.limit
+        outcomes[len(case.over)][word] += 1
+        times[len(case.over)].append(seconds)
+        print(f"{seed} {word} {seconds:.2f} s [{detail}] {case.f} over {case.over}", flush=True)
+    for n, seconds in times.items():
+        if seconds:
+            quick = sum(s < 2 for s in seconds) / len(seconds)
+            median = statistics.median(seconds)
+            print(
+                f"{n} variables: {dict(outcomes[n])}; median {median:.2f} s; {quick:.1%} under 2 s"
+            )
+    return any(counts["wrong"] for counts in outcomes.values())
+
+
+if __name__ == "__main__":
+    sys.exit(main())
