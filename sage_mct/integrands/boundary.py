@@ -17,10 +17,11 @@ from ..dmodules import combination_of_relations, solve
 from ..modular import Row
 from ..operators import Result, flat_operators, substitute
 from ..runtime import Options
-from .definite import Face, Reading
+from .definite import Reading
+from .faces import Face
 from .ranges import Integral
 from .results import simplest
-from .ring import Scope
+from .scope import Scope
 from .shapes import Compound
 from .stokes import StokesWriter
 from .symbolic import NoFormula, shape_expression, sum_expression

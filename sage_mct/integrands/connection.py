@@ -15,7 +15,8 @@ from ..runtime import limits
 from .algebraic import evaluated
 from .cells import Signs, merged
 from .region import Region
-from .ring import Ratio, Scope
+from .ring import Ratio
+from .scope import Scope
 from .shapes import Argument, Function, Shape, Sum, add, blended, ordered, scaled, term, times
 from .summands import without_content
 

@@ -26,7 +26,9 @@ from .cycles import over_cycles
 from .diagonals import algebraic_diagonal
 from .polytopes import dot, inequalities
 from .results import simplest
-from .ring import Ratio, Scope, as_formula, factors, fresh, read_names, symbols_of
+from .ring import Ratio, factors
+from .scope import Scope
+from .symbols import as_formula, fresh, read_names, symbols_of
 from .torus import Laurent, on_torus
 from .writer import smallest_field
 

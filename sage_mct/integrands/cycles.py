@@ -17,7 +17,8 @@ from sage.all import QQ
 from ..aliases import Formula, Polynomial, RationalFunction
 from ..weyl import Terms
 from .polytopes import Point
-from .ring import Ratio, Scope, split_off
+from .ring import Ratio, split_off
+from .scope import Scope
 from .shapes import Function, ordered
 from .summands import Multiplier, Summand, summands
 from .writer import Integrand, SummandWriter, direct_sum

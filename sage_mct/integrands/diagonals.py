@@ -16,7 +16,7 @@ from .formulas import module_of_integrals
 from .ranges import Integral, Range
 from .results import solved
 from .rewriting import subexpressions
-from .ring import fresh, function_name, is_integer
+from .symbols import fresh, function_name, is_integer
 
 
 def algebraic_diagonal(F: Expression, variables: Sequence[str], t: str, options: Options) -> Result:

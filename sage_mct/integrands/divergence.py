@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 import operator
+import re
 from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import Union
@@ -20,12 +21,13 @@ from ..aliases import Number
 from ..kernels import check
 from .ranges import Integral, Range
 from .rewriting import subexpressions
-from .ring import function_name, is_rational
+from .symbols import function_name, is_rational
 
 _BITS = 400
 _REALS, _COMPLEX = RealField(_BITS), ComplexField(_BITS)
 _SAMPLES = [QQ(c) for c in ("2/7", "-23/7", "1/997", "1009/9", "-3/11", "-2003/17", "37/13")]
-_SLOW = ("hypergeometric", "polylog")
+#: These are safe to evaluate only at small positive numbers.
+_SLOW = re.compile("hyperg|polylog|gamma|legendre|jacobi|gegenbauer|laguerre|hermite|struve")
 #: Where a variable goes: to the end of this index, to a point, or nowhere.
 Target = Union[int, Expression, None]
 Values = dict[Expression, Number]
@@ -122,8 +124,8 @@ def _mass(
         total += length.log()
     for g in reversed(list(subexpressions(integral.f))):
         if (name := function_name(g)) and g.operands()[-1].variables():
-            size = _COMPLEX(SR(g.operands()[-1].subs(values)).n(_BITS)).abs()
-            if not size < (0.8 if name in _SLOW else 1e100):
+            z = _COMPLEX(SR(g.operands()[-1].subs(values)).n(_BITS))
+            if not (z.real() > 0 and z.abs() < 0.8 if _SLOW.search(name) else z.abs() < 1e100):
                 raise ValueError("Sage would take too long to evaluate this function")
     # An exponential could overflow.
     for g in integral.f.operands() if integral.f.operator() is mul_vararg else [integral.f]:
@@ -148,6 +150,7 @@ def _coordinate(
         target, distance = int(ends[0].is_infinity()), _REALS.one()
     here, there = ends[target], ends[1 - target]
     if here.is_infinity():
-        return here.sign() * share / distance, 1 / distance
+        start = 0 if there.is_infinity() else there
+        return start + here.sign() * share / distance, 1 / distance
     length = distance * (there.sign() if there.is_infinity() else there - here)
     return here + length * share, abs(length)

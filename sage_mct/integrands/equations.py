@@ -12,7 +12,8 @@ from sage.all import CDF, QQ, Rational
 
 from ..aliases import Polynomial, RationalFunction
 from ..kernels import check
-from .ring import Ratio, Scope, by_powers, factors, split_off
+from .ring import Ratio, by_powers, factors, split_off
+from .scope import Scope
 
 #: The operator sum of c z^i D^j, as a dictionary {(i, j): c}.
 Operator = dict[tuple[int, int], RationalFunction]

@@ -19,20 +19,12 @@ from .ranges import Integral, integrals_of, read_ranges
 from .reading import PIECEWISE, split_constant
 from .region import Region
 from .rewriting import function_names, subexpressions
-from .ring import (
-    CIRCULAR,
-    Ratio,
-    Scope,
-    as_formula,
-    factors,
-    function_name,
-    is_integer,
-    read_names,
-    symbols_of,
-)
+from .ring import Ratio, factors
+from .scope import Scope
 from .signs import NotPlain, Unreadable
 from .special import TABLE
 from .stokes import StokesWriter
+from .symbols import CIRCULAR, as_formula, function_name, is_integer, read_names, symbols_of
 from .writer import Integrand, direct_sum
 
 ADVICE = "give bounds, as in over=[(x, -oo, oo)]"

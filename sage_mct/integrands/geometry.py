@@ -13,7 +13,7 @@ from ..aliases import Number, Polynomial, RationalFunction
 from ..kernels import check
 from ..lifting import random_primes
 from ..operators import prime_field
-from .ring import Scope
+from .scope import Scope
 
 #: The coefficients of the derivations in the variables of integration.
 VectorField = dict[Polynomial, RationalFunction]

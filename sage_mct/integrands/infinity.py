@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from sage.all import QQ, Rational
 
@@ -31,7 +31,9 @@ def _exponential_functions(part: Part, unbounded: Sequence[Polynomial]) -> set[F
     }
 
 
-def is_natural(region: Region, part: Part, walls: Sequence[Polynomial]) -> bool:
+def is_natural(
+    region: Region, part: Part, walls: Sequence[Polynomial], away: Collection[Polynomial]
+) -> bool:
     """Whether no integral of a component gets a term from infinity. In doubt, False."""
     scope, unbounded = region.scope, region.unbounded()
     if not unbounded:
@@ -39,7 +41,9 @@ def is_natural(region: Region, part: Part, walls: Sequence[Polynomial]) -> bool:
     if len(region.variables) == 1 and not region.cycles:
         return not Exponents(scope, part, unbounded[0]).are_resonant(None)
     like_powers = (Exponents(scope, part, x).are_resonant(None, at_all=True) for x in unbounded)
-    if _has_separate_phases(region, part, unbounded) and not any(like_powers):
+    # Along a place that ties two variables together, their rates could cancel.
+    tied = any(len(set(scope.support(p)) & set(unbounded)) > 1 for p in (*walls, *away))
+    if not tied and _has_separate_phases(region, part, unbounded) and not any(like_powers):
         return True
     return any(_decays(region, part, walls, w) for w in _weights(region, part, unbounded))
 

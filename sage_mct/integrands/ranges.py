@@ -15,7 +15,7 @@ from ..aliases import Formula
 from ..operators import ground
 from ..runtime import limits
 from .rewriting import function_names, rewritten
-from .ring import fresh, function_name, is_integer, read_names
+from .symbols import fresh, function_name, is_integer, read_names
 
 
 class Range(NamedTuple):

@@ -18,7 +18,7 @@ from .cells import Signs, is_empty
 from .equations import Equation
 from .ranges import ELLIPTIC
 from .rewriting import DISGUISES, function_names
-from .ring import CIRCULAR, Ratio, factors, function_name, is_integer, power
+from .ring import Ratio, factors, power
 from .shapes import (
     Argument,
     Compound,
@@ -35,6 +35,7 @@ from .shapes import (
 )
 from .signs import Cell, Undecided, refusal
 from .special import DERIVATIVES, TABLE, reduced, sage_function
+from .symbols import CIRCULAR, function_name, is_integer
 
 _STEPS = ("heaviside", "unit_step", "step_")
 #: The functions that speak of real points.

@@ -16,7 +16,8 @@ from sage.structure.element import Element
 from ..aliases import Polynomial, RationalFunction
 from .cells import Side, Signs
 from .polytopes import inequalities
-from .ring import Ratio, Scope, by_powers, factors
+from .ring import Ratio, by_powers, factors
+from .scope import Scope
 from .shapes import Argument, Compound
 
 #: Two rational numbers, of which ``None`` stands for an infinite one.

@@ -20,7 +20,8 @@ from ..operators import Domain, FlatSystem, Fractions, flat_operators
 from ..runtime import Options
 from .connection import Part
 from .geometry import RandomPoint
-from .ring import Ratio, Scope, split_off
+from .ring import Ratio, split_off
+from .scope import Scope
 from .shapes import Shape
 
 # No input has an exponent this large, and hardly any other residue is this small.

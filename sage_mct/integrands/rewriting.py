@@ -11,7 +11,7 @@ from sage.structure.element import Expression
 
 from ..kernels import check
 from ..runtime import limits
-from .ring import function_name, is_integer
+from .symbols import function_name, is_integer
 
 #: A step that no assumption can delete, unlike ``heaviside``.
 step = function(

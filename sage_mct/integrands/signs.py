@@ -10,8 +10,10 @@ from ..aliases import Polynomial, RationalFunction
 from .algebraic import is_algebraic, variables_of
 from .cells import Signs
 from .region import Region
-from .ring import Ratio, Scope, factors, function_name
+from .ring import Ratio, factors
+from .scope import Scope
 from .shapes import Argument, Compound, Function, Shape, Sum, add, as_argument, as_sum, term
+from .symbols import function_name
 
 
 class Unreadable(ValueError):

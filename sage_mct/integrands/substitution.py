@@ -13,7 +13,7 @@ from sage.symbolic.operators import add_vararg, mul_vararg
 from ..runtime import limits
 from .ranges import Integral, Range
 from .rewriting import mapped, subexpressions
-from .ring import CIRCULAR, fresh, function_name, is_integer, is_rational
+from .symbols import CIRCULAR, fresh, function_name, is_integer, is_rational
 
 #: Each function of a period, from the cosine and the sine, or from their hyperbolic twins.
 _QUOTIENTS: dict[str, Callable[[Expression, Expression], Expression]] = {
@@ -202,10 +202,17 @@ def _by_cosine(integral: Integral, k: int, rate: Expression) -> list[Integral]:
 
 
 def with_algebraic_bounds(integral: Integral, parameters: set[str]) -> Integral:
-    """The integral, with fixed bounds in place of those that are transcendental or have poles."""
+    """The integral, with fixed bounds in place of those that are transcendental or unbounded."""
     for k in reversed(range(len(integral.ranges))):
         own, variables = integral.ranges[k], {r.name for r in integral.ranges}
-        if len(own.bounds) != 2 or all(_is_tame(b, variables, parameters) for b in own.bounds):
+        # A bound that follows an unbounded variable would tie two of them together.
+        far = [r.symbol for r in integral.ranges if any(b.is_infinity() for b in r.bounds)]
+        tied = any(b.has(x) for b in own.bounds for x in far)
+        if (
+            len(own.bounds) != 2
+            or not tied
+            and all(_is_tame(b, variables, parameters) for b in own.bounds)
+        ):
             continue
         (a, b), u = own.bounds, SR.symbol(_new_name("unit", integral, k))
         if a.is_infinity() or b.is_infinity():

@@ -10,7 +10,8 @@ from ..aliases import Formula, Polynomial, RationalFunction
 from ..runtime import limits
 from .reading import FormulaReader
 from .region import Region
-from .ring import Ratio, Scope, factors, power
+from .ring import Ratio, factors, power
+from .scope import Scope
 from .shapes import Function, Shape, Sum, blended, integer_part, ordered
 
 #: Rational coefficients, by a product of primitives and the order of derivation of each function.

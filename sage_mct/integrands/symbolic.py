@@ -6,7 +6,8 @@ from sage.all import QQ, SR
 from sage.structure.element import Expression
 
 from ..aliases import RationalFunction
-from .ring import Scope, by_powers
+from .ring import by_powers
+from .scope import Scope
 from .shapes import Function, Shape, Sum, as_sum
 from .special import sage_function
 

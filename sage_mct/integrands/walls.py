@@ -19,14 +19,14 @@ Soft
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from functools import cached_property
 
 from ..aliases import Polynomial
 from .algebraic import variables_of
 from .connection import Part
 from .geometry import Geometry, Tangents, VectorField
-from .infinity import is_natural, is_one_divisor
+from .infinity import is_natural
 from .lattices import Shifts, any_shifts, integrable_shifts, sizes
 from .places import Analysis, Places
 from .region import Region
@@ -79,9 +79,8 @@ class Walls:
                     "singular there"
                 )
         arguments = [F for F, _ in self.part.deltas()]
-        if arguments and not self._geometry.are_transversal(
-            arguments, (), self.poles - self.deltas
-        ):
+        poles = self.analysis.poles(self.part.element.values())
+        if arguments and not self._geometry.are_transversal(arguments, (), poles):
             raise ValueError(
                 f"dirac_delta is not defined where {' = '.join(map(str, arguments))} = 0 is "
                 "singular; add a parameter to its argument"
@@ -131,7 +130,7 @@ class Walls:
         shapes, analysis = self.part.shapes(), self.analysis
         if not self.scope.is_real(p) or any(p in analysis.beside_powers(s) for s in shapes):
             return False
-        return not any(as_integer(analysis.exponent(shape, p)) is not None for shape in shapes)
+        return all(as_integer(analysis.exponent(shape, p)) is None for shape in shapes)
 
     def _is_unbounded(self, p: Polynomial) -> bool:
         found = sizes(self.analysis, self.part, p)
@@ -186,7 +185,7 @@ class Walls:
         if self.is_line and self.deltas or not self.region.unbounded():
             return False
         walls = [p for p in self.places if p not in self.away]
-        return not (self.shortcuts and is_natural(self.region, self.part, walls))
+        return not (self.shortcuts and is_natural(self.region, self.part, walls, self.away))
 
     def take(self, weight: Weight) -> None:
         """Let the weight take care of its polynomials."""
@@ -203,49 +202,3 @@ class Walls:
         if len(self.scope.support(p)) > 1 or moving or any(p.divides(F) for F in self.deltas):
             return None
         return any_shifts(self.analysis, self.part, p)
-
-
-def common_weight(parts: Sequence[Walls]) -> Weight:
-    """One weight for parts that need one. They may diverge one by one, and so have to share it."""
-    scope, region = parts[0].scope, parts[0].region
-    hard = {p for walls in parts for p in walls.hard}
-    hard |= {q for p in hard if len(region.variables) > 1 for q in _conjugates(parts[0], p)}
-    weight = dict.fromkeys(ordered(hard), 1)
-    if any(p in hard for walls in parts for p in walls.deltas):
-        raise ValueError("a dirac_delta lies on a wall where another term is singular")
-    opened = [walls for walls in parts if walls.is_open]
-    if not opened:
-        return weight
-    deltas = {p for walls in parts for p in walls.deltas}
-    real = (p for walls in opened for p in walls.places if scope.is_real(p) and p not in deltas)
-    known = [p for p in real if set(scope.support(p)) <= set(region.variables)]
-
-    def cost(p: Polynomial) -> tuple[bool, int, int]:
-        return any(p not in walls.places for walls in opened), len(p.variables()), scope.degree(p)
-
-    carriers = list(weight) or sorted(ordered(known), key=cost)[:1]
-    if carriers and all(
-        walls.shortcuts
-        and is_one_divisor(walls.region, walls.part, ordered({*walls.places, *carriers}))
-        for walls in opened
-    ):
-        return dict.fromkeys(carriers, 1)
-    unbounded = ordered({x for walls in opened for x in walls.region.unbounded()})
-    gauge = parts[0].analysis.places([_gauge([walls.region for walls in parts], unbounded)])
-    return {**weight, **dict.fromkeys(ordered(gauge), -1 - sum(map(scope.degree, weight)))}
-
-
-def _conjugates(walls: Walls, p: Polynomial) -> Places:
-    """A power of a complex polynomial has a value only together with that of its conjugate."""
-    return walls.analysis.places([walls.scope.conjugate(p)])
-
-
-def _gauge(regions: Sequence[Region], unbounded: Sequence[Polynomial]) -> Polynomial:
-    """A polynomial that is at least 1 in the regions, and grows at least like the distance."""
-    total = regions[0].scope.ring.one()
-    for x in unbounded:
-        lows, highs = zip(*(region.box.get(x, (None, None)) for region in regions))
-        total += (
-            x - min(lows) if None not in lows else max(highs) - x if None not in highs else x**2
-        )
-    return total

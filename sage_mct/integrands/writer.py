@@ -20,7 +20,9 @@ from ..kernels import check
 from ..modular import Problem
 from ..weyl import Action, Terms, add_multiple, algebra_named, multiply_monomials
 from .polytopes import Point, newton_filtration
-from .ring import Ratio, Scope, fresh, split_off
+from .ring import Ratio, split_off
+from .scope import Scope
+from .symbols import fresh
 
 
 class SummandWriter(ABC):

@@ -42,6 +42,16 @@ BOUNDS = [
     ("exp(-x - y)/(x + t*y)", "y 0 oo, x 0 oo", 2, lambda t: log(t) / (t - 1)),
     ("t*y + 1", "y 0 sin(x), x 0 pi", 1, lambda t: pi * t / 4 + 2),
     ("1/sqrt(x^2 + t)^3", "x -oo oo", 1, lambda t: 1 / t),
+    # The exponentials cancel along a wall.
+    ("exp(y - x)/(x + t)^2", "y 0 x, x 0 oo", 2, lambda t: exp(t) * mp.e1(t)),
+    ("exp(y - x)/sqrt(x^2 + t)^3", "y x-1 x, x -oo oo", 1, lambda t: 1 / t),
+    ("exp(x - y)/(y + t)^2", "y x oo, x 0 oo", 2, lambda t: exp(t) * mp.e1(t)),
+    (
+        "exp(-t*x^2)*cos(y)",
+        "y -x x, x 0 oo",
+        2,
+        lambda t: mp.erfi(0.5 / sqrt(t)) * exp(-0.25 / t) / sqrt(t),
+    ),
     ("sin(t*x)/x*cos(x)", "x 0 oo", 1, lambda t: 1),
 ]
 SINGULAR = [

@@ -63,3 +63,24 @@ def test_a_shortcut_agrees_with_the_plain_construction(kind, f, over, walls):
     short, plain = operators
     assert short.order() <= plain.order()
     assert verdict(short, case) == verdict(plain, case) == "right"
+
+
+# A double integral, and the inner one up to a constant factor.
+INNER = [
+    ("1/(x + I*y - t)", "y -1 1, x -1 1", "arctan(1/(x - t))"),
+    ("log(x + I*y - t)", "y -1 1, x 0 1", "log((x - t)^2 + 1) - 2 + 2*(x - t)*arctan(1/(x - t))"),
+    ("x/(1 + t*x^2 + x^2*y^2)", "y -oo oo, x -1 2", "sgn(x)/sqrt(1 + t*x^2)"),
+    ("x*exp(-x*y)/(1 + x^2)/(x + t)", "y 0 oo, x 0 oo", "1/(1 + x^2)/(x + t)"),
+    ("x*exp(-x*y)*log(1 + t*y)", "y 0 oo, x 0 1", "exp(x/t)*exp_integral_e(1, x/t)"),
+    ("exp(-t*y/x)/x", "y 0 1, x 0 1", "(1 - exp(-t/x))/t"),
+    ("arctan(t*y/x)", "y 0 1, x -1 2", "arctan(t/x) - x/(2*t)*log(1 + t^2/x^2)"),
+    ("sin(x - t*y)/(x - t*y)", "y 0 1, x 0 1", "(sin_integral(x) - sin_integral(x - t))/t"),
+    ("exp(t*x)/sqrt(x*y*(x + y))", "y 0 1, x 0 1", "exp(t*x)*arcsinh(1/sqrt(x))/sqrt(x)"),
+    ("exp(-x^2*y^2)*x^2/(t + x^2)", "y -oo oo, x -1 2", "abs(x)/(t + x^2)"),
+]
+
+
+@pytest.mark.parametrize("f, over, inner", INNER, ids=[case[0] for case in INNER])
+def test_a_double_integral_that_is_singular_where_walls_meet(f, over, inner):
+    L = telescoper(SR(f), "t", case_of(f, over, "x").over, seed=1)
+    assert verdict(L, case_of(inner, over.split(",")[1], "x, x - t", False)) == "right"

@@ -63,6 +63,7 @@ UNBOUNDED = [
     ("x", "(exp(-x) - exp(-t*x))/x", 2, log),
     ("x", "1/sqrt(x^2 + t) - 1/(x + 1)", 2, lambda t: log(4 / t)),
     ("x", "(exp(-t*x) - heaviside(1 + t - x))/x", 2, lambda t: log(t) + log(1 + t) + mp.euler),
+    ("y, x - y", "exp(y - x)/(x + t)^2", 7, lambda t: exp(t) * mp.e1(t)),
     ("x, t - x", "exp(-y^2/x)/sqrt(x)", 4, lambda t: t),
     ("x, t - x", "x*exp(-x^2*y^2)", 4, lambda t: t),
     ("x, y", "(exp(-x - y) - 1/(1 + x + t*y)^2)/y", 2, lambda t: log(t) - mp.euler),
@@ -84,6 +85,7 @@ DELTAS = [
     ("", "dirac_delta(x - t)*dirac_delta(y - x^2)*exp(y)", 1, lambda t: exp(t**2)),
     ("", "(exp(-t*abs(x)) - 2*dirac_delta(x))*exp(-t*abs(x))", 2, lambda t: 1 / t - 2),
     ("", "heaviside(x)*exp(-t*x) + dirac_delta(x)*exp(t)", 2, lambda t: 1 / t + exp(t)),
+    ("", "dirac_delta(x - y)*exp(y - x)/sqrt(x^2 + t)^3", 2, lambda t: 1 / t),
     ("x, y", "dirac_delta(x + y - t)*exp(-x - 2*y)", 2, lambda t: exp(-t) - exp(-2 * t)),
 ]
 CASES = BOUNDED + UNBOUNDED + KINKS + DELTAS

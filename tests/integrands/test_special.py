@@ -5,7 +5,7 @@ from sage.all import QQ, SR, ComplexField, dirac_delta
 
 from sage_mct import telescoper
 from sage_mct.integrands.equations import Equation
-from sage_mct.integrands.ring import Scope
+from sage_mct.integrands.scope import Scope
 from sage_mct.integrands.special import DERIVATIVES, TABLE, sage_function
 
 FIELD, STEP = ComplexField(300), QQ((1, 10**7))
@@ -66,6 +66,8 @@ def test_what_a_row_claims_besides(name):
         rest = call(name, t) / t ** row.at_zero(*given)
         a, b = (value(rest, t=k * small) for k in (1, 2))
         assert abs(a - b) < abs(a) * (1e-35 if row.even else 1e-15)
+        # mpmath does not come back from the lower gamma function of a small negative number.
+        assert name == "gamma_inc_lower" or abs(a - value(rest, t=-small)) < abs(a) * 1e-15
     if row.root is not None:
         assert abs(value(call(name, t), t=row.root + small)) < 1e-19
     if row.slope or row.slope_squared:

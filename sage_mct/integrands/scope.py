@@ -1,0 +1,267 @@
+"""The field of rational functions that a formula is read in."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Sequence
+
+from sage.all import AA, QQ, SR, ZZ, NumberField, NumberFields, PolynomialRing, QQbar, parent
+from sage.rings.qqbar import number_field_elements_from_algebraics
+from sage.structure.element import Expression
+from sage.symbolic.operators import add_vararg, mul_vararg
+
+from ..aliases import Field, Formula, Number, Polynomial, RationalFunction
+from ..kernels import check
+from ..operators import Domain, Meaning, tower
+from ..runtime import limits, require_main_thread
+from .ring import Ratio, power
+from .symbols import (
+    as_root,
+    fresh,
+    is_integer,
+    label_of,
+    looks_algebraic,
+    looks_real,
+    refuse_floats,
+    symbols_of,
+    unheld,
+)
+
+
+class Scope:
+    """The ring ``numbers[variables, constants, parameters]`` of one formula and of ``others``.
+
+    A constant that is not algebraic, such as ``pi`` or ``log(a)``, is one more indeterminate. An
+    operator without content for an indeterminate remains one for each of its values.
+    """
+
+    def __init__(
+        self,
+        f: Formula,
+        variables: Sequence[str],
+        parameters: Sequence[str],
+        others: Sequence[Expression] = (),
+    ) -> None:
+        self._active = {*variables, *parameters}
+        self._opaque: dict[str, Expression] = {}
+        self._algebraic: dict[str, Expression] = {}
+        symbols = [name for g in (f, *others) for name in symbols_of(g)]
+        constants = sorted(set(symbols) - self._active)
+        for name in {f"D{t}" for t in parameters} & set(constants):
+            raise ValueError(f"the constant {name} has the name of a derivation: rename it")
+        taken = {*symbols, *self._active}
+        if parent(f) is SR:
+            for g in (f, *others):
+                self._scan(g)
+            self.numbers, self._values = self._number_field(taken)
+        else:
+            self.numbers, self._values = tower(parent(f))[0], {}
+        labels = [*variables, *constants, *sorted(self._opaque), "[z]", "[epsilon]"]
+        names: list[str] = []
+        for label in labels:
+            names.append(fresh(label, {*(taken - {label}), *parameters, *names}))
+        self.ring = PolynomialRing(
+            self.numbers, len(names) + len(parameters), [*names, *parameters]
+        )
+        self._values.update(zip(labels, self.ring.gens()))
+        values = {
+            **{label: SR.symbol(label) for label in set(constants) - set(names)},
+            **self._opaque,
+        }
+        #: What the indeterminates stand for, where their names do not say it.
+        self.meanings = frozenset(
+            Meaning(name, unheld(values[label]))
+            for label, name in zip(labels, names)
+            if label in values
+        )
+        self.variables = self.ring.gens()[: len(variables)]
+        self.parameters = self.ring.gens()[len(labels) :]
+        #: A constant that the formula does not use.
+        self.spare = self.ring.gen(len(labels) - 1)
+        #: Another, which stands for the argument of a function.
+        self.z = self.ring.gen(len(labels) - 2)
+        self._symbolic = [values.get(label) for label in labels]
+        self._labels = [*labels, *parameters]
+        self._unreal = [self._values[k] for k, e in self._opaque.items() if not looks_real(e)]
+        # A variable hides a parameter of its name.
+        self._values = {**dict(zip(parameters, self.parameters)), **self._values}
+
+    def _scan(self, e: Expression) -> None:
+        """Collect the constants of ``e`` that are not rational functions of its symbols."""
+        check()
+        head = e.operator()
+        if e.is_symbol():
+            return
+        if e.is_numeric():
+            refuse_floats(e)
+            if e.pyobject() not in QQ:
+                self._adjoin(label_of(e), e.pyobject())
+        elif head in (add_vararg, mul_vararg, tuple) or self.is_active(e):
+            if head is operator.pow and not self.is_active(e.operands()[0]):
+                self._scan(e.operands()[0].log())
+            for operand in e.operands():
+                self._scan(operand)
+        elif (root := as_root(e))[0] is not e:
+            self._scan(root[0])
+        elif e.is_infinity() or str(e) == "NaN":
+            raise ValueError(f"the formula contains {e}, which is not a number")
+        elif looks_algebraic(e):
+            self._adjoin(label_of(e), e)
+        else:
+            refuse_floats(e)
+            self._opaque[label_of(e)] = e
+
+    def _adjoin(self, label: str, number: Number | Expression) -> None:
+        require_main_thread("algebraic numbers, sines and cosines")
+        self._algebraic[label] = QQbar(number) if parent(number) is SR else _algebraic(number)
+
+    def _number_field(self, taken: set[str]) -> tuple[Field, dict[str, Number]]:
+        labels = sorted(self._algebraic)
+        values = [self._algebraic[label] for label in labels]
+        if not values:
+            return QQ, {}
+        x = QQ["x"].gen()
+        if all(z.real() in QQ and z.imag() in QQ for z in values):
+            field = NumberField(x**2 + 1, fresh("I", taken), embedding=QQbar.gen(), check=False)
+            return field, {k: field([z.real(), z.imag()]) for k, z in zip(labels, values)}
+        plain, images, embedding = number_field_elements_from_algebraics(values, minimal=True)
+        if plain is QQ:
+            return QQ, dict(zip(labels, images))
+        root = QQbar(embedding(plain.gen()))
+        name = f"sqrt{-plain.polynomial()[0]}" if root > 0 and (root**2) in ZZ else "alpha"
+        field = NumberField(plain.polynomial()(x), fresh(name, taken), embedding=root)
+        return field, {k: field(z.list()) for k, z in zip(labels, images)}
+
+    def is_active(self, e: Expression) -> bool:
+        """Whether a symbolic expression involves a variable or a parameter."""
+        return any(str(v) in self._active for v in e.variables())
+
+    def has_variables(self, f: RationalFunction) -> bool:
+        """Whether a rational function depends on the variables of integration."""
+        return any(any(p.degrees()[: len(self.variables)]) for p in Ratio.of(f))
+
+    def is_constant(self, f: RationalFunction) -> bool:
+        """Whether a rational function depends on no variable and no parameter."""
+        moving = (p.degree(t) > 0 for p in Ratio.of(f) for t in self.parameters)
+        return not self.has_variables(f) and not any(moving)
+
+    def is_real(self, f: RationalFunction) -> bool:
+        """Whether a rational function is real at real values of all the symbols."""
+        parts = Ratio.of(f)
+        if any(p.degree(a) > 0 for p in parts for a in self._unreal):
+            return False
+        return self.numbers is QQ or all(self.sign(c) for p in parts for c in p.coefficients())
+
+    def conjugate(self, p: Polynomial) -> Polynomial:
+        """The complex conjugate of a polynomial, for real values of all the symbols."""
+        if self.is_real(p):
+            return p
+        if not any(p.degree(a) > 0 for a in self._unreal):
+            generator = self.numbers.gen()
+            for root in generator.minpoly().roots(self.numbers, False):
+                if QQbar(root) == QQbar(generator).conjugate():
+                    return p.map_coefficients(
+                        lambda c, root=root: self.numbers(c).polynomial()(root)
+                    )
+        raise ValueError(
+            f"cannot find where {p} is real, which decides a branch: write its constants as "
+            "a + b*I, with real a and b"
+        )
+
+    def support(self, f: RationalFunction) -> tuple[Polynomial, ...]:
+        """The variables of integration that a rational function depends on."""
+        return tuple(x for x in self.variables if any(p.degree(x) > 0 for p in Ratio.of(f)))
+
+    def degree(self, p: Polynomial) -> int:
+        """The total degree of a polynomial in the variables of integration."""
+        return max(sum(tuple(m)[: len(self.variables)]) for m in p.exponents())
+
+    def sample(self, c: RationalFunction) -> Number:
+        """The value of a constant where its symbols are small, positive and unrelated."""
+        point = [self.numbers(~ZZ(1009 + 34 * k)) for k in range(self.ring.ngens())]
+        a, b = (self.numbers(p(point)) for p in Ratio.of(c * self.ring.one()))
+        return a / b
+
+    def real_part(self, c: RationalFunction) -> Number:
+        """The real part of the :meth:`sample`, to 50 digits if it is not rational."""
+        value = self.sample(c)
+        real = value if value in QQ else QQbar(value).real()
+        return QQ(real) if real in QQ else real.n(200).exact_rational()
+
+    def name(self, x: Polynomial) -> str:
+        """The user's name for a variable or a parameter."""
+        return self._labels[self.ring.gens().index(x)]
+
+    def expression(self, f: RationalFunction) -> Expression:
+        """A rational function as a symbolic expression."""
+        known = dict(enumerate(self._symbolic))
+
+        def symbol(k: int) -> Expression:
+            return SR.symbol(self._labels[k]) if known.get(k) is None else unheld(known[k])
+
+        def number(c: Number) -> Expression:
+            return SR(QQ(c)) if c in QQ else SR(QQbar(c).radical_expression())
+
+        a, b = (
+            SR.zero().add(
+                *(
+                    number(c).mul(*(symbol(k) ** e for k, e in enumerate(m) if e))
+                    for m, c in p.dict().items()
+                )
+            )
+            for p in Ratio.of(f)
+        )
+        return a / b
+
+    def imaginary_unit(self) -> Number:
+        return self.ring(self._values["(I)"])
+
+    def atom(self, e: Expression) -> RationalFunction:
+        """The value of a symbol, of a number, or of a constant that is no sum or product."""
+        if e.is_numeric() and e.pyobject() in QQ:
+            return self.ring(QQ(e.pyobject()))
+        return self.ring(self._values[label_of(e)])
+
+    def rational(self, e: Expression) -> RationalFunction:
+        """A formula as a rational function, or ``None`` if it is written with other functions."""
+        check()
+        if parent(e) is not SR:
+            return self._converted(e)
+        head = e.operator()
+        if head is None:
+            return self.atom(e)
+        if head in (add_vararg, mul_vararg):
+            parts = []
+            for operand in e.operands():
+                parts.append(self.rational(operand))
+                if parts[-1] is None:
+                    return None
+            return head(*parts)
+        if self.is_active(e) and not (head is operator.pow and is_integer(e.operands()[1])):
+            return None
+        base, exponent = as_root(e)
+        value = self.atom(e) if base is e else self.rational(base)
+        return None if value is None else power(value, exponent)
+
+    def _converted(self, f: RationalFunction) -> RationalFunction:
+        flat = Domain(self.numbers, (), tower(parent(f))[1])
+        parts = flat.fraction(f)
+        limits.require("exponent", max(p.degree() for p in parts), "the degree")
+        a, b = (self.ring(p(*(self._values[name] for name in flat.names))) for p in parts)
+        return Ratio.of(a / b).value
+
+    def sign(self, number: Number) -> int:
+        """The sign of one of the ``numbers``, or 0 if it is not real."""
+        if number in QQ:
+            return int(QQ(number).sign())
+        z = QQbar(number)
+        return 0 if z.imag() else int(z.real().sign())
+
+
+def _algebraic(number: Expression) -> Number:
+    if parent(number) not in (AA, QQbar) and parent(number) not in NumberFields():
+        raise TypeError(f"{number} is in {parent(number)}, not among the complex numbers")
+    try:
+        return QQbar(number)
+    except (TypeError, ValueError):
+        raise TypeError(f"{number} is in a number field that has no complex embedding") from None
