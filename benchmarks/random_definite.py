@@ -3,7 +3,7 @@
 import argparse
 import statistics
 import sys
-from collections import Counter
+from collections import Counter, defaultdict
 from pathlib import Path
 
 from measure import measure
@@ -41,24 +41,21 @@ def main():
     parser.add_argument("--limit", type=float, default=10, help="seconds after which it is slow")
     parser.add_argument("--time-only", action="store_true", help="leave out the quadrature")
     options = parser.parse_args()
-    outcomes, times = {1: Counter(), 2: Counter()}, {1: [], 2: []}
+    results = defaultdict(list)
     for seed in range(options.first, options.first + options.count):
         case = random_case(seed)
         try:
             word, detail, seconds = outcome(case, options.limit, not options.time_only)
         except RuntimeError:
             word, detail, seconds = "failed", "", options.limit
-        outcomes[len(case.over)][word] += 1
-        times[len(case.over)].append(seconds)
+        for kind in {case.kind, case.kind.split(",")[0]}:
+            results[kind].append((word, seconds))
         print(f"{seed} {word} {seconds:.2f} s [{detail}] {case.f} over {case.over}", flush=True)
-    for n, seconds in times.items():
-        if seconds:
-            quick = sum(s < 2 for s in seconds) / len(seconds)
-            median = statistics.median(seconds)
-            print(
-                f"{n} variables: {dict(outcomes[n])}; median {median:.2f} s; {quick:.1%} under 2 s"
-            )
-    return any(counts["wrong"] for counts in outcomes.values())
+    for kind, pairs in sorted(results.items()):
+        words, times = zip(*pairs)
+        quick, median = sum(s < 2 for s in times) / len(times), statistics.median(times)
+        print(f"{kind}: {dict(Counter(words))}; median {median:.2f} s; {quick:.1%} under 2 s")
+    return any(word == "wrong" for pairs in results.values() for word, _ in pairs)
 
 
 if __name__ == "__main__":

@@ -25,6 +25,7 @@ class Case(NamedTuple):
     walls: list
     at: object
     falls_fast: bool = True
+    kind: str = ""
 
 
 def _positive(z):

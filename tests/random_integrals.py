@@ -72,19 +72,21 @@ def on_a_line(rng, at):
         table = [
             e for e in table if not any(k in e[0] for k in ("sin(w", "cos(w", "_J", "_Y", "t*w"))
         ]
+    kind = f"one variable, {count} factors"
     count -= decay != "1"
     singular = rng.randint(1, count)
     f, walls = _singular_factors(rng, singular, table, [f"x - ({p})" for p in POINTS])
     for _ in range(count - singular):
         f *= SR(rng.choice(smooth)).subs(z=SR(rng.choice(["x", "t*x", "t*x", "x + t"])))
-    return Case(f * SR(decay), [_range("x", bounds)], [*walls, SR("x")], at, not slow)
+    return Case(f * SR(decay), [_range("x", bounds)], [*walls, SR("x")], at, not slow, kind)
 
 
 def on_a_circle(rng, at):
     x = SR.var("x")
     f = SR.one().mul(*(SR(g).subs(c=x.cos(), s=x.sin()) for g in rng.sample(ANGULAR, 2)))
     quarter = QQ((SR.pi() / 2).n(6000).exact_rational())
-    return Case(f, [_range("x", rng.choice(ANGLES))], [x - k * quarter for k in range(4)], at)
+    walls = [x - k * quarter for k in range(4)]
+    return Case(f, [_range("x", rng.choice(ANGLES))], walls, at, kind="one variable, angles")
 
 
 def in_a_plane(rng, at):
@@ -94,13 +96,15 @@ def in_a_plane(rng, at):
     if rng.random() < 0.15:
         f, walls = SR(rng.choice(["log(q)", "q^(-1/4)"])).subs(q=SR("(x - t)^2 + y^2")), [SR("y")]
     over = [_range("y", inner), _range("x", outer)]
-    return Case(f * SR(other) * SR(decay), over, [*walls, SR(wall), SR("x - t")], at)
+    return Case(
+        f * SR(other) * SR(decay), over, [*walls, SR(wall), SR("x - t")], at, kind="two variables"
+    )
 
 
-def random_case(seed, kind=None):
+def random_case(seed):
     """One case in ten is a double integral, and one in ten is trigonometric."""
     rng = random.Random(seed)
-    kind = kind or {0: in_a_plane, 5: on_a_circle}.get(seed % 10, on_a_line)
+    kind = {0: in_a_plane, 5: on_a_circle}.get(seed % 10, on_a_line)
     while True:
         case = kind(rng, QQ((rng.choice([2, 2, 5, 9]), 7)))
         if any(SR(e).has(SR.var("t")) for e in (case.f, *(b for r in case.over for b in r))):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Callable
@@ -17,7 +18,7 @@ from .algebraic import evaluated, is_algebraic, is_root, raised
 from .cells import Signs, is_empty
 from .equations import Equation
 from .ranges import ELLIPTIC
-from .rewriting import DISGUISES, function_names
+from .rewriting import DISGUISES, function_names, subexpressions
 from .ring import Ratio, factors, power
 from .shapes import (
     Argument,
@@ -63,15 +64,25 @@ class FormulaReader(Cell):
     derivatives by D. Otherwise that order counts those by the ``theta`` of its equation.
     """
 
+    #: The functions that the formula has with several values of their first parameter.
+    repeated: frozenset[str] = frozenset()
+
     def regions(self, f: Formula) -> Iterator[tuple[Signs, Sum]]:
         """Disjoint regions, and the value of ``f`` on each; it is zero outside them."""
         pending: list[Signs] = [{}]
         count, faces = 0, self.region.faces()
+        calls = (
+            (g for g in subexpressions(f) if function_name(g) in TABLE) if parent(f) is SR else ()
+        )
+        names = Counter(
+            name for name, _ in {(function_name(g), str(g.operands()[0])) for g in calls}
+        )
+        reader = replace(self, repeated=frozenset(name for name in names if names[name] > 1))
         while pending:
             signs, count = pending.pop(), count + 1
             limits.require("terms", 1000 * count, "a thousand times the number of regions")
             try:
-                yield signs, replace(self, region=self.region.within(signs), signs=signs).read(f)
+                yield signs, replace(reader, region=self.region.within(signs), signs=signs).read(f)
             except Undecided as undecided:
                 halves = ({**signs, undecided.args[0]: sign} for sign in (-1, 1))
                 pending += [half for half in halves if not is_empty([*faces, *half.items()])]
@@ -190,7 +201,9 @@ class FormulaReader(Cell):
     def _function(
         self, name: str, parameters: Sequence[RationalFunction], z: Argument, derivatives: int = 0
     ) -> Sum:
-        kind, parameters, combination = reduced(name, parameters)
+        kind, parameters, combination = reduced(
+            name, parameters, self.plain or name in self.repeated
+        )
         row, w = TABLE[kind], self.scope.z
         equation = Equation(self.scope, row.equation(w, *parameters))
         g = Function(f"{kind}{list(parameters)}", z, equation, kind, parameters)

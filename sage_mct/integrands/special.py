@@ -230,17 +230,22 @@ def sage_function(name: str) -> Callable[..., Expression]:
     return getattr(sage.all, name)
 
 
-def reduced(name: str, parameters: Coefficients) -> tuple[str, Coefficients, Sequence[int]]:
+def reduced(
+    name: str, parameters: Coefficients, shared: bool
+) -> tuple[str, Coefficients, Sequence[int]]:
     """A row, its parameters, and the coefficients of its derivatives in the given function.
 
     Functions that share a row and its parameters share a module, which keeps the order low. This
-    is why Bessel functions of integer order are written with that of order 0.
+    is why Bessel functions of integer order are written with that of order 0, if ``shared``. For
+    one alone, its own equation says more about its size at 0.
     """
     if name in DERIVATIVES:
         return DERIVATIVES[name], parameters, [0, 1]
     if name not in _LADDERS or (n := as_integer(parameters[0])) is None:
         return name, parameters, [1]
     (a, b), D = _LADDERS[name], ZZ["D"].gen()
+    if not shared:
+        return name, [parameters[0] * (-1 if n < 0 else 1)], [b ** max(-n, 0)]
     current, following = D**0, a * D
     for _ in range(abs(n)):
         current, following = following, 2 * a * D * following - b * current

@@ -19,8 +19,11 @@ class Numbers:
         self.field, self.characteristic = field, int(field.characteristic())
         self.degree, self.polynomial = 1, None
         if not rational:
-            self._absolute = field.absolute_field("alpha")
-            self._back, self._into = self._absolute.structure()
+            # Even a change of the generator's name would cost more than the arithmetic.
+            self._absolute, self._back, self._into = field, field, field
+            if not field.is_absolute():
+                self._absolute = field.absolute_field("alpha")
+                self._back, self._into = self._absolute.structure()
             self.degree = int(self._absolute.degree())
             self.polynomial = self._absolute.polynomial().numerator()
 
