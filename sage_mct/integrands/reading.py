@@ -154,7 +154,9 @@ class FormulaReader(Cell):
             sign = self._sign(e, value, name == "abs")
             if name == "abs":
                 return scaled(sign, value)
-            return term(self.one * max(sign, -(name == "sgn")))
+            if name == "heaviside" and not sign:
+                raise refusal(e, "its argument is 0 on a whole region, where it has no value")
+            return term(self.one * (sign if name == "sgn" else int(sign > -(name == "unit_step"))))
         if name in ("max", "min"):
             best, *others = map(self.read, operands)
             for value in others:

@@ -13,7 +13,7 @@ from ..kernels import check
 from ..runtime import limits
 from .symbols import function_name, is_integer
 
-#: A step that no assumption can delete, unlike ``heaviside``.
+#: A step that is 0 at 0, and that no assumption can delete, unlike ``heaviside``.
 step = function(
     "step_",
     nargs=1,
@@ -70,19 +70,16 @@ def _between(low: Expression, x: Expression, high: Expression) -> Expression:
 def _cases(e: Expression) -> Expression:
     total, otherwise = SR.zero(), SR.one()
     for condition, value in (pair.operands() for pair in e.operands()[0].operands()):
-        if not condition.is_relational():
-            if not condition.is_numeric():
-                raise ValueError(f"cannot integrate {e}: {condition} is not an inequality")
-            holds, fails = SR(int(bool(condition))), SR(int(not condition))
+        if condition.is_relational():
+            gap = rewritten(condition.lhs() - condition.rhs())
+            # The gap may vanish on a whole region, as max(x, 0) does.
+            shares = {1: step(gap), -1: step(-gap), 0: 1 - step(gap) - step(-gap)}
+            holds = sum(share for k, share in shares.items() if condition.operator()(k, 0))
+        elif condition.is_numeric():
+            holds = int(bool(condition))
         else:
-            gap, relation = rewritten(condition.lhs() - condition.rhs()), condition.operator()
-            if relation in (operator.eq, operator.ne):
-                holds = SR(int(relation(gap.is_trivial_zero(), True)))
-                fails = 1 - holds
-            else:
-                sign = 1 if relation in (operator.gt, operator.ge) else -1
-                holds, fails = step(sign * gap), 1 - step(sign * gap)
-        total, otherwise = total + otherwise * holds * rewritten(value), otherwise * fails
+            raise ValueError(f"cannot integrate {e}: {condition} is not an inequality")
+        total, otherwise = total + otherwise * holds * rewritten(value), otherwise * (1 - holds)
     return total
 
 

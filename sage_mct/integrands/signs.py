@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from sage.structure.element import Expression
 
 from ..aliases import Polynomial, RationalFunction
-from .algebraic import is_algebraic, variables_of
+from .algebraic import is_algebraic, minimal_polynomial, variables_of
 from .cells import Signs
 from .region import Region
 from .ring import Ratio, factors
@@ -85,6 +85,8 @@ class Cell:
         # A step of a complex number has no value, but an absolute value has one.
         if not self.region.is_real(z, roots_too=function_name(e) == "abs"):
             raise refusal(e, "its argument is not real, or not seen to be")
+        if not (continuous or minimal_polynomial(z)[0]):
+            raise refusal(e, "its argument may be 0 on a whole region")
         self.real.update(variables_of(z) & set(self.scope.variables))
         if z not in self.signs:
             raise Undecided(z)

@@ -65,6 +65,7 @@ SINGULAR = [
     ("(bessel_J(1, x) - bessel_J(-2, x))*exp(-t*x)", "x 0 oo", 2,
      lambda t: ((r := mp.hypot(1, t) - t) - r**2) / (r + t)),
     ("(1 - cos(t*x))/x^2", "x 0 oo", 1, lambda t: t),
+    ("unit_step(max(x, 0))*exp(t*x)", "x -2 1", 2, lambda t: (exp(t) - exp(-2 * t)) / t),
     ("log(x - t)", "x 0 1", 3, lambda t: (1 - t) * log(1 - t) + t * log(t) - 1 + 1j * pi * t),
     ("log(I*(x - t) - 1)", "x 0 1", 3,
      lambda t: mp.quad(lambda x: log(1j * (x - t) - 1), [0, t, 1])),
@@ -126,6 +127,8 @@ def test_piecewise_and_cases():
     L = telescoper(g * (t * x).exp(), t, [(x, -1, oo)])
     value = quad(lambda x, t: exp(t * x) * min(x, 1), 0, 1, 2)
     assert_solves(L, lambda t: value(t) + exp(3 * (t - 1)) / (1 - t))
+    g = cases([(SR("max(x, 0)") <= 0, (t * x).exp()), (True, 0)])
+    assert_solves(telescoper(g, t, [(x, -1, 1)]), lambda t: mp.expm1(-t) / t)
     g = cases([(x < t, x), (x == 1, 5), (2 * x <= 1, x.exp()), (True, 0)])
     assert_solves(telescoper(g, t, [(x, 0, 2)]), lambda t: t**2 / 2 + exp(0.5) - exp(t))
 
@@ -199,6 +202,8 @@ def test_these_only_look_divergent(f, over):
         ("exp(-t*x)*tanh(x)", "x 0 oo", r"tanh\(x\)"),
         ("1/(2 + cos(x))", "x 0 t", r"cos\(x\)"),
         ("t*exp(-x)/(2 + cos(x))", "x 0 oo", r"cos\(x\)"),
+        ("heaviside(max(x, 0))*exp(t*x)", "x -1 1", "0 on a whole region"),
+        ("sgn(sqrt(x^2) - x)*exp(t*x)", "x -1 1", "0 on a whole region"),
         ("abs(x + I*t)", "x 0 1", "not real"),
         ("abs(sqrt(x) - t)", "x -1 1", "not real"),
         ("heaviside(exp(x) - t*x)", "x 0 1", "sign"),

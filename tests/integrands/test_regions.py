@@ -63,7 +63,7 @@ UNBOUNDED = [
     ("x", "(exp(-x) - exp(-t*x))/x", 2, log),
     ("x", "1/sqrt(x^2 + t) - 1/(x + 1)", 2, lambda t: log(4 / t)),
     ("x", "(exp(-t*x) - heaviside(1 + t - x))/x", 2, lambda t: log(t) + log(1 + t) + mp.euler),
-    ("y, x - y", "exp(y - x)/(x + t)^2", 7, lambda t: exp(t) * mp.e1(t)),
+    ("y, x - y", "exp(y - x)/(x + t)^2", 8, lambda t: exp(t) * mp.e1(t)),
     ("x, t - x", "exp(-y^2/x)/sqrt(x)", 4, lambda t: t),
     ("x, t - x", "x*exp(-x^2*y^2)", 4, lambda t: t),
     ("x, y", "(exp(-x - y) - 1/(1 + x + t*y)^2)/y", 2, lambda t: log(t) - mp.euler),
