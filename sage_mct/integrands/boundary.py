@@ -24,7 +24,7 @@ from .results import simplest
 from .scope import Scope
 from .shapes import Compound
 from .stokes import StokesWriter
-from .symbolic import NoFormula, shape_expression, sum_expression
+from .symbolic import NoFormula, in_lowest_terms, shape_expression, sum_expression
 from .walls import Walls
 from .writer import direct_sum
 
@@ -99,9 +99,9 @@ def _on_faces(
             c = sum(
                 a * scope.expression(flux[x][shape]) for x, a in normal.items() if shape in flux[x]
             )
-            value += SR(c).subs(point).normalize() * (inside * shape_expression(scope, shape)).subs(
-                point
-            )
+            value += in_lowest_terms(SR(c).subs(point)) * (
+                inside * shape_expression(scope, shape)
+            ).subs(point)
         for r in integral.ranges:
             if r is not own and not value.is_trivial_zero():
                 a, b = (end if end.is_infinity() else end.subs(point) for end in r.bounds)

@@ -2,18 +2,34 @@
 
 from __future__ import annotations
 
+import operator
+
 from sage.all import QQ, SR
 from sage.structure.element import Expression
+from sage.symbolic.operators import add_vararg, mul_vararg
 
 from ..aliases import RationalFunction
+from .rewriting import subexpressions
 from .ring import by_powers
 from .scope import Scope
 from .shapes import Function, Shape, Sum, as_sum
 from .special import sage_function
+from .symbols import is_integer, is_rational
 
 
 class NoFormula(Exception):
     """A factor is known only by its equation, or Sage cannot be relied on to differentiate it."""
+
+
+def in_lowest_terms(e: Expression) -> Expression:
+    """Sage cancels common factors only in a rational function over the rationals."""
+    for g in subexpressions(e):
+        power = g.operator() is operator.pow and is_integer(g.operands()[1])
+        if not (
+            power or g.is_symbol() or is_rational(g) or g.operator() in (add_vararg, mul_vararg)
+        ):
+            return e
+    return e.normalize()
 
 
 def sum_expression(scope: Scope, f: Sum) -> Expression:

@@ -31,6 +31,7 @@ def number(e, **point):
 CASES = [
     ("exp(-t*x^2)/sqrt(pi)", "x 0 1", 1, "erf(sqrt(t))/sqrt(t)/2"),
     ("exp(x)/x", "x t t^2", 1, "Ei(t^2) - Ei(t)"),
+    ("1/sqrt(I*x + 1)^3", "x t^2 t", 1, "2*I/sqrt(I*t + 1) - 2*I/sqrt(I*t^2 + 1)"),
     ("exp(-x^2)", "x t oo", 1, "sqrt(pi)*erfc(t)/2"),
     ("1/(x^2 + t)", "x -1 sqrt(3)", 1, "(arctan(sqrt(3/t)) + arctan(1/sqrt(t)))/sqrt(t)"),
     ("sin(t*cos(x))", "x 0 pi/2", 2, "pi*struve_H(0, t)/2"),
