@@ -8,6 +8,11 @@ from sage.all import QQ, SR, ComplexField, matrix
 STEP = QQ((1, 512))
 
 
+def ranges(text):
+    """The argument ``over``, from text such as "y 0 x, x 0 1"."""
+    return [tuple(map(SR, entry.split())) for entry in text.split(",")]
+
+
 def _real(q):
     return mpmath.mpf(int(q.numerator())) / int(q.denominator())
 

@@ -33,6 +33,11 @@ def minimal_polynomial(z: Argument) -> list[RationalFunction]:
     return list(z.memory["polynomial"])
 
 
+def graph_of(z: Argument, x: Polynomial) -> Polynomial:
+    """A polynomial that vanishes where ``x`` is ``z``: the minimal one, without denominators."""
+    return Ratio.of(sum(c * x**k for k, c in enumerate(minimal_polynomial(z)))).numerator
+
+
 def _dependence(f: Sum) -> list[RationalFunction]:
     one = Ratio.of(next(iter(f.values()))).denominator.parent().one()
     rows: list[tuple[Shape, Sum, list[RationalFunction]]] = []

@@ -82,9 +82,9 @@ class Connection:
             self._known[shape] = self._sum(forms)
         return self._known[shape]
 
-    def closure(self, shapes: Iterable[Shape]) -> set[Shape]:
-        """The shapes that occur in these and in their derivatives."""
-        found, pending = set(shapes), list(shapes)
+    def closure(self, start: Shape) -> set[Shape]:
+        """A shape, and those that occur in its derivatives."""
+        found, pending = {start}, [start]
         while pending:
             new = {shape for part in self(pending.pop()) for shape in part} - found
             found |= new
@@ -132,7 +132,7 @@ def parts(connection: Connection, cells: Iterable[tuple[Signs, Sum]]) -> Iterato
     for signs, value in cells:
         value, groups = blended(value), []  # type: ignore[var-annotated]
         for shape in value:
-            own = connection.closure([shape])
+            own = connection.closure(shape)
             joined = own.union(*(group for group in groups if group & own))
             groups = [*(group for group in groups if not group & own), joined]
         for shapes in groups:

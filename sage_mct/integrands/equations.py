@@ -88,6 +88,11 @@ class Equation:
         return min(self._roots(self._indicial(leading).resultant(q, self.z)))
 
     @cached_property
+    def exponents(self) -> dict[Polynomial, Rational | None]:
+        """The :meth:`least_exponent` at each singular point."""
+        return {q: self.least_exponent(q) for q in self.singular}
+
+    @cached_property
     def growth(self) -> Rational | None:
         """The largest e such that a solution is of size z^e at infinity; ``None`` if irregular."""
         if self.exponential_order:

@@ -12,13 +12,12 @@ from sage.structure.element import Expression
 
 from ..aliases import Number, Polynomial
 from ..runtime import require_main_thread
-from .algebraic import is_algebraic, minimal_polynomial, variables_of
+from .algebraic import graph_of, is_algebraic, minimal_polynomial, variables_of
 from .cells import Signs
 from .places import Analysis, Places
 from .ranges import Range
 from .reading import FormulaReader
 from .region import Interval, Region
-from .ring import Ratio
 from .scope import Scope
 from .shapes import Argument, add, as_argument, as_sum, scaled, term
 from .signs import refusal
@@ -63,10 +62,8 @@ def bounded(region: Region, k: int, own: Range) -> tuple[Region, list[Face]]:
             places = analysis.places([_real_number(bound).minpoly()(x)])
         else:
             for count, (signs, z) in enumerate(_values(region, bound)):
-                coefficients = minimal_polynomial(z)
-                wall = Ratio.of(sum(c * x**j for j, c in enumerate(coefficients))).numerator
-                poles = analysis.poles(coefficients)
-                places |= analysis.places([wall]) | poles | analysis.of_signs(signs)
+                poles = analysis.poles(minimal_polynomial(z))
+                places |= analysis.places([graph_of(z, x)]) | poles | analysis.of_signs(signs)
                 needs |= variables_of(z) & set(scope.variables) | ({x} if poles else set())
                 is_smooth = not (count or signs or poles)
                 values.append(z)

@@ -25,19 +25,15 @@ def _exponential_functions(part: Part, unbounded: Sequence[Polynomial]) -> set[F
         g
         for g in calls
         if variables_of(g.argument) & set(unbounded)
-        and (
-            g.equation.growth is None or None in map(g.equation.least_exponent, g.equation.singular)
-        )
+        and (g.equation.growth is None or None in g.equation.exponents.values())
     }
 
 
 def is_natural(
     region: Region, part: Part, walls: Sequence[Polynomial], away: Collection[Polynomial]
 ) -> bool:
-    """Whether no integral of a component gets a term from infinity. In doubt, False."""
+    """Whether no component gets a term from infinity in an unbounded region. In doubt, False."""
     scope, unbounded = region.scope, region.unbounded()
-    if not unbounded:
-        return True
     if len(region.variables) == 1 and not region.cycles:
         return not Exponents(scope, part, unbounded[0]).are_resonant(None)
     like_powers = (Exponents(scope, part, x).are_resonant(None, at_all=True) for x in unbounded)

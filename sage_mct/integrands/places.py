@@ -12,7 +12,14 @@ from itertools import combinations
 from sage.all import QQ, Rational
 
 from ..aliases import Polynomial, RationalFunction
-from .algebraic import evaluated, is_algebraic, least_valuation, minimal_polynomial, variables_of
+from .algebraic import (
+    evaluated,
+    graph_of,
+    is_algebraic,
+    least_valuation,
+    minimal_polynomial,
+    variables_of,
+)
 from .cells import Signs
 from .region import Region
 from .ring import Ratio, as_integer, factors, valuation
@@ -103,7 +110,7 @@ class Analysis:
         if not variables_of(z) & set(self.region.variables) or self.region.is_real(z):
             return set()
         w = self.scope.z
-        P = Ratio.of(sum(c * w**k for k, c in enumerate(minimal_polynomial(z)))).numerator
+        P = graph_of(z, w)
         both = (P, self.scope.conjugate(P).subs({w: sign * w}))
         roots = {p for f in both for p, _ in factors(f) if p.degree(w) > 0}
         pairs = [*combinations(roots, 2), *((p, p.derivative(w)) for p in roots if p.degree(w) > 1)]
@@ -154,13 +161,11 @@ class Analysis:
         z, row, equation = self.scope.z, g.row, g.equation
         if row.slope:
             return [] if row.root is None else [(z - row.root, QQ(1))]
-        found = {q: equation.least_exponent(q) for q in equation.singular}
+        found = dict(equation.exponents)
         if (order := self._order_at_zero(g)) is not None:
-            e, step = self.scope.real_part(order), 1 + row.even
             for _ in range(k):
-                e += (0 if order else step) - (z not in found)
-                order = order + (0 if order else step) - (z not in found)
-            found[z] = e
+                order = order + (0 if order else 1 + row.even) - (z not in found)
+            found[z] = self.scope.real_part(order)
         return list(found.items())
 
     def _is_bounded(self, z: Compound, p: Polynomial) -> bool:

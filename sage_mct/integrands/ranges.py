@@ -123,6 +123,8 @@ def integrals_of(
     """The integral of ``f`` as a sum of integrals whose integrands hold no other."""
     if parent(f) is not SR:
         return [Integral(symbolic(f) if any(r.bounds for r in ranges) else f, ranges)]
+    if not function_names(f) & _INTEGRALS:
+        return [Integral(rewritten(f), ranges)]
     taken = {*parameters, *(r.name for r in ranges), *_free_symbols(f)}
     taken |= {str(x) for r in ranges for bound in r.bounds for x in bound.variables()}
     return [Integral(part.f, (*part.ranges, *ranges)) for part in _expanded(f, {}, taken)]

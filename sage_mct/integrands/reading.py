@@ -123,10 +123,10 @@ class FormulaReader(Cell):
             product = product and times(product, self.read(operand))
         return product
 
-    def _algebraic(self, e: Expression, part: Expression, role: str = "argument") -> Argument:
+    def _algebraic(self, e: Expression, part: Expression) -> Argument:
         value = self.read(part)
         if not is_algebraic(value):
-            raise refusal(e, f"its {role} {part} is not algebraic")
+            raise refusal(e, f"its argument {part} is not algebraic")
         return self._frozen(value)
 
     def _constant(self, e: Expression, part: Expression, role: str) -> RationalFunction:

@@ -12,7 +12,7 @@ from sage.symbolic.operators import add_vararg, mul_vararg
 
 from ..aliases import Field, Formula, Number, Polynomial, RationalFunction
 from ..kernels import check
-from ..operators import Domain, Meaning, tower
+from ..operators import Domain, Meaning, substitute, symbolic_number, tower
 from ..runtime import limits, require_main_thread
 from .ring import Ratio, power
 from .symbols import (
@@ -80,7 +80,6 @@ class Scope:
         self.spare = self.ring.gen(len(labels) - 1)
         #: Another, which stands for the argument of a function.
         self.z = self.ring.gen(len(labels) - 2)
-        self._symbolic = [values.get(label) for label in labels]
         self._labels = [*labels, *parameters]
         self._unreal = [self._values[k] for k, e in self._opaque.items() if not looks_real(e)]
         # A variable hides a parameter of its name.
@@ -194,24 +193,10 @@ class Scope:
 
     def expression(self, f: RationalFunction) -> Expression:
         """A rational function as a symbolic expression."""
-        known = dict(enumerate(self._symbolic))
-
-        def symbol(k: int) -> Expression:
-            return SR.symbol(self._labels[k]) if known.get(k) is None else unheld(known[k])
-
-        def number(c: Number) -> Expression:
-            return SR(QQ(c)) if c in QQ else SR(QQbar(c).radical_expression())
-
-        a, b = (
-            SR.zero().add(
-                *(
-                    number(c).mul(*(symbol(k) ** e for k, e in enumerate(m) if e))
-                    for m, c in p.dict().items()
-                )
-            )
-            for p in Ratio.of(f)
-        )
-        return a / b
+        images = {meaning.name: meaning.value for meaning in self.meanings}
+        plain = {x for p in Ratio.of(f) for x in p.variables() if str(x) not in images}
+        images.update({str(x): SR.symbol(self.name(x)) for x in plain})
+        return substitute(f, images, symbolic_number)
 
     def imaginary_unit(self) -> Number:
         return self.ring(self._values["(I)"])

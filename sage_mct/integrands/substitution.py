@@ -12,6 +12,7 @@ from sage.symbolic.operators import add_vararg, mul_vararg
 
 from ..runtime import limits
 from .ranges import Integral, Range
+from .reading import PIECEWISE
 from .rewriting import mapped, subexpressions
 from .symbols import CIRCULAR, fresh, function_name, is_integer, is_rational
 
@@ -25,7 +26,7 @@ _QUOTIENTS: dict[str, Callable[[Expression, Expression], Expression]] = {
     "csc": lambda c, s: 1 / s,
 }
 _EXPONENTIAL = ("exp", *(name + "h" for name in CIRCULAR))
-_PIECEWISE = ("", "abs", "max", "min", "sgn", "heaviside", "unit_step", "step_")
+_TAME = {"", *PIECEWISE} - {"dirac_delta"}
 
 
 def _split(e: Expression, x: Expression) -> tuple[str, Expression, Expression]:
@@ -233,7 +234,7 @@ def _is_tame(bound: Expression, variables: set[str], parameters: set[str]) -> bo
         used = set(map(str, g.variables()))
         if used & (variables | parameters):
             exponent = g.operands()[1] if g.operator() is operator.pow else SR.one()
-            if function_name(g) not in _PIECEWISE or not is_rational(exponent):
+            if function_name(g) not in _TAME or not is_rational(exponent):
                 return False
             if used & variables and exponent.pyobject() < 0:
                 return False

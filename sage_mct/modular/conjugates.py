@@ -55,10 +55,11 @@ def lifted(numbers: Numbers, box: BlackBox, ring: Ring, jobs: Jobs) -> list[Poly
     def images(primes: Iterator[int]) -> Iterator[tuple[int, Image]]:
         for p in primes:
             check()
+            roots = numbers.roots(p)
             with suppress(Unlucky, Unsuitable):
-                found = [tagged(box(p, root)) for root in numbers.roots(p)]
+                found = [tagged(box(p, root)) for root in roots]
                 if len({image.tag for image in found}) == 1:
-                    matrix = numbers.by_powers(p, [image.matrix for image in found])
+                    matrix = numbers.by_powers(p, roots, [image.matrix for image in found])
                     yield p, Image(found[0].tag, matrix)
 
     def confirm(tag: Sequence[int], reduced: Callable[[int], np.ndarray]) -> bool:
@@ -88,10 +89,11 @@ def ode_over_a_number_field(system: FlatSystem, options: Options) -> FlatOperato
         image = replace(domain, ground=QQ).modulo(p)
         rows = ([image.ring(f) for f in part.modulo(p, root).tolist()] for part in parts)
         matrix, start = (Fractions(row[:-1], row[-1]) for row in rows)
-        if not (matrix.denominator and start.denominator and any(start.numerators)):
+        usable = matrix.denominator and start.denominator
+        L = usable and scalar_ode(FlatSystem(system.basis, image, [matrix], start), inner)
+        if not L:
             raise Unlucky
-        L = scalar_ode(FlatSystem(system.basis, image, [matrix], start), inner)
-        terms = L.terms if L else {}
+        terms = L.terms
         unit, width = ~terms[max(terms)].lc(), max(c.degree() for c in terms.values()) + 1
         table = np.zeros((max(terms)[0] + 1, width), dtype=np.uint64)
         for (j,), c in terms.items():

@@ -44,11 +44,11 @@ class Numbers:
         roots = self.polynomial.change_ring(prime_field(p)).roots(multiplicities=False)
         return sorted(map(int, roots)) if len(roots) == self.degree else []
 
-    def by_powers(self, p: int, images: Sequence[np.ndarray]) -> np.ndarray:
+    def by_powers(self, p: int, roots: list[int], images: Sequence[np.ndarray]) -> np.ndarray:
         """From a matrix at each root, those of the powers of the generator, the highest on top."""
         if len(images) == 1:
             return images[0]
-        powers = engine.interpolate(p, self.roots(p), [m.ravel() for m in images]).T
+        powers = engine.interpolate(p, roots, [m.ravel() for m in images]).T
         padding = np.zeros((len(images) - len(powers), images[0].size), dtype=np.uint64)
         return np.vstack([padding, powers[::-1]]).reshape(-1, images[0].shape[1])
 

@@ -135,7 +135,7 @@ class Reconstruction:
         support = found[0][0]
         if any(other != support for other, _ in found):
             return None
-        matrix = self.encoding.numbers.by_powers(p, [m for _, m in found])
+        matrix = self.encoding.numbers.by_powers(p, roots, [m for _, m in found])
         leading = support[int(np.flatnonzero(matrix[-1])[-1])]
         return Image((*leading, len(support), *(e for m in support for e in m)), matrix)
 

@@ -136,7 +136,7 @@ class Domain:
         images = {meaning.name: meaning.value for meaning in self.meanings}
         # Once a symbol is named pi, Sage reads that text as the symbol: make none without need.
         images.update({name: SR.symbol(name) for name in self.names if name not in images})
-        return substitute(f, images, _symbolic_number)
+        return substitute(f, images, symbolic_number)
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -323,7 +323,7 @@ def _from_terms(ring: Ring, terms: dict[Exponents, RationalFunction]) -> Polynom
     return ring(terms if ring.ngens() > 1 else {e: c for (e,), c in terms.items()})
 
 
-def _symbolic_number(c: Number) -> Expression:
+def symbolic_number(c: Number) -> Expression:
     """Radicals where there are any. Sage would keep an opaque number that cancels with none."""
     numbers = parent(c)
     if numbers in NumberFields() and c not in QQ and QQbar.has_coerce_map_from(numbers):

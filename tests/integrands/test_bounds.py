@@ -4,17 +4,13 @@ import warnings
 
 import mpmath as mp
 import pytest
-from integrand_checks import assert_solves
+from integrand_checks import assert_solves, ranges
 from mpmath import exp, log, pi, sqrt
 from sage.all import QQ, SR, assume, cases, forget, oo, piecewise
 
 from sage_mct import integrand_module, telescoper
 
 x, y, t, a = SR.var("x y t a")
-
-
-def ranges(text):
-    return [tuple(map(SR, entry.split())) for entry in text.split(",")]
 
 
 def ode(f, over, **options):

@@ -2,6 +2,7 @@
 
 import mpmath as mp
 import pytest
+from integrand_checks import ranges
 from sage.all import QQ, SR, oo
 
 from sage_mct import telescoper
@@ -10,8 +11,7 @@ s, t = SR.var("s t")
 
 
 def pair(f, over, parameter=t, **options):
-    ranges = [tuple(map(SR, entry.split())) for entry in over.split(",")]
-    return telescoper(SR(f), parameter, ranges, inhomogeneous=True, **options)
+    return telescoper(SR(f), parameter, ranges(over), inhomogeneous=True, **options)
 
 
 def number(e, **point):

@@ -1,6 +1,7 @@
 """Random integrals against quadrature, and each shortcut against the plain construction."""
 
 import pytest
+from integrand_checks import ranges
 from quadrature import Case, verdict
 from random_integrals import random_case
 from sage.all import QQ, SR
@@ -19,8 +20,7 @@ def test_random_integrals(seed):
 
 
 def case_of(f, over, walls, falls_fast=True):
-    ranges = [tuple(map(SR, entry.split())) for entry in over.split(",")]
-    return Case(SR(f), ranges, list(map(SR, walls.split(","))), QQ("2/7"), falls_fast)
+    return Case(SR(f), ranges(over), list(map(SR, walls.split(","))), QQ("2/7"), falls_fast)
 
 
 def test_quadrature_rejects_the_equation_of_the_cycles():
