@@ -25,6 +25,8 @@ OreAlgebra: TypeAlias = Parent
 
 #: An element of a field of numbers: rational, algebraic or finite.
 Number: TypeAlias = RingElement
+#: A real or complex ball of Arb.
+Ball: TypeAlias = RingElement
 #: A polynomial in one or more variables.
 Polynomial: TypeAlias = RingElement
 #: A quotient of polynomials, or a polynomial.
