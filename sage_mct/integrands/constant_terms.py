@@ -61,30 +61,7 @@ def constant_term_ode(
         (4*a*t^2 - 1)*Dt + 4*a*t
     """
     with running(options) as parsed:
-        scope, value = _read(P, over, t)
-        if value is None:
-            raise ValueError(
-                f"{P} is not a rational function of {', '.join(map(scope.name, scope.variables))}"
-            )
-        numerator, denominator = value
-        below = scope.coefficients(denominator)
-        if len(below) > 1:
-            raise ValueError(
-                f"{P} is not a Laurent polynomial: it has the denominator {denominator}"
-            )
-        ((shift, scale),) = below.items()
-        n, (variable,) = len(shift), scope.parameters
-        terms = _shifted(scope.coefficients(numerator), shift)
-        # Only the smallest face through the origin contributes to a constant term.
-        walls = [a for a in inequalities(terms, n) if a[n] <= 0] if n and terms else []
-        F = {
-            m: -variable * c for m, c in terms.items() if not any(dot(a, m) or a[n] for a in walls)
-        }
-        origin = (0,) * n
-        F[origin] = scale + F.get(origin, 0)
-        return deliver(
-            constant_term_operator(scope, {origin: scope.ring.one()}, F, 1, parsed), parsed
-        )
+        return deliver(ConstantTerms(P, over, t).ode(parsed), parsed)
 
 
 def diagonal_ode(
@@ -117,32 +94,75 @@ def diagonal_ode(
         (16*t^2 - 4*t)*Dt^2 + (32*t - 4)*Dt + 3
     """
     with running(options) as parsed:
-        scope, value = _read(F, over, t)
-        n, (s,) = len(scope.variables), scope.parameters
-        if not n:
-            raise ValueError(f"{F} has no variable, so it has no diagonal")
+        return deliver(Diagonal(F, over, t).ode(parsed), parsed)
+
+
+class ConstantTerms:
+    """Those of the powers of ``numerator / (scale * x^shift)``, where ``scale`` is a constant."""
+
+    def __init__(self, P: Formula, over: Variables | None, t: Variable) -> None:
+        scope, value = _read(P, over, t)
         if value is None:
-            names = list(map(scope.name, scope.variables))
-            return deliver(algebraic_diagonal(as_formula(F), names, scope.name(s), parsed), parsed)
+            raise ValueError(
+                f"{P} is not a rational function of {', '.join(map(scope.name, scope.variables))}"
+            )
+        below = scope.coefficients(value.denominator)
+        if len(below) > 1:
+            raise ValueError(
+                f"{P} is not a Laurent polynomial: it has the denominator {value.denominator}"
+            )
+        self.scope, self.numerator = scope, value.numerator
+        ((self.shift, self.scale),) = below.items()
+
+    def ode(self, options: Options) -> Result:
+        scope, n = self.scope, len(self.shift)
+        terms, (t,) = _shifted(scope.coefficients(self.numerator), self.shift), scope.parameters
+        # Only the smallest face through the origin contributes to a constant term.
+        walls = [a for a in inequalities(terms, n) if a[n] <= 0] if n and terms else []
+        F = {m: -t * c for m, c in terms.items() if not any(dot(a, m) or a[n] for a in walls)}
+        origin = (0,) * n
+        F[origin] = self.scale + F.get(origin, 0)
+        return constant_term_operator(scope, {origin: scope.ring.one()}, F, 1, options)
+
+
+class Diagonal:
+    """That of a formula. If it is rational, it is ``numerator / (scale * x^shift * base^q)``."""
+
+    def __init__(self, F: Formula, over: Variables | None, t: Variable) -> None:
+        scope, value = _read(F, over, t)
+        if not scope.variables:
+            raise ValueError(f"{F} has no variable, so it has no diagonal")
+        self.scope, self.formula, self.is_rational = scope, as_formula(F), value is not None
+        if value is None:
+            return
         numerator, denominator = value
-        shift = tuple(map(min, zip(*scope.coefficients(denominator))))
-        parts = [(p, e) for p, e in factors(denominator) if p not in scope.variables]
-        parts = [(p, e) for p, e in parts if scope.has_variables(p)]
-        q = max((e for _, e in parts), default=1)
-        base = scope.coefficients(math.prod((p for p, _ in parts), start=scope.ring.one()))
-        if (0,) * n not in base:
+        below = scope.coefficients(denominator)
+        self.shift = tuple(map(min, zip(*below)))
+        if self.shift not in below:
             raise ValueError(
                 f"the denominator {denominator} vanishes at the origin: there is no power series"
             )
-        top = _shifted(
-            scope.coefficients(numerator * math.prod(p ** (q - e) for p, e in parts)), shift
-        )
+        parts = [(p, e) for p, e in factors(denominator) if p not in scope.variables]
+        parts = [(p, e) for p, e in parts if scope.has_variables(p)]
+        self.q = max((e for _, e in parts), default=1)
+        self.base = math.prod((p for p, _ in parts), start=scope.ring.one())
+        self.numerator = numerator * math.prod(p ** (self.q - e) for p, e in parts)
+        origin = dict.fromkeys(scope.variables, 0)
+        self.scale = below[self.shift] / math.prod(p.subs(origin) ** e for p, e in parts)
+
+    def ode(self, options: Options) -> Result:
+        scope, n, (s,) = self.scope, len(self.scope.variables), self.scope.parameters
+        if not self.is_rational:
+            names = list(map(scope.name, scope.variables))
+            return algebraic_diagonal(self.formula, names, scope.name(s), options)
+        top = _shifted(scope.coefficients(self.numerator), self.shift)
+        base = scope.coefficients(self.base)
         # With s*x_i for x_i and the product of the x_i equal to 1, the constant term is the
         # diagonal at s^n. Eliminating one variable instead would break a symmetry.
         # Modulo a prime that divides n, the function of s^n would be a constant.
-        inner = parsed.without_prime() if parsed.prime and n % parsed.prime == 0 else parsed
-        L = constant_term_operator(scope, _graded(top, s), _graded(base, s), q, inner)
-        return deliver(_in_power(L, n), parsed)
+        inner = options.without_prime() if options.prime and n % options.prime == 0 else options
+        L = constant_term_operator(scope, _graded(top, s), _graded(base, s), self.q, inner)
+        return _in_power(L, n)
 
 
 def _read(f: Formula, over: Variables | None, t: Variable) -> tuple[Scope, Ratio | None]:
