@@ -4,7 +4,13 @@ from __future__ import annotations
 
 import sage.all  # noqa: F401  (Sage 9 cannot import its modules one by one.)
 
-from .constant_terms import constant_term_ode, constant_term_operator, diagonal_ode
+from .constant_terms import (
+    ConstantTerms,
+    Diagonal,
+    constant_term_ode,
+    constant_term_operator,
+    diagonal_ode,
+)
 from .definite import Mode
 from .divergence import require_convergence
 from .formulas import Formulation, formulate, module_of_integrals, read_call
