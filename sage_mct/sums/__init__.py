@@ -5,6 +5,11 @@ from __future__ import annotations
 import sage.all  # noqa: F401  (Sage 9 cannot import its modules one by one.)
 
 from .calls import discrete_telescoper
+from .expansion import LazyExpansion
+from .guessing import Reduced, Relations, guessed_factor
 from .identities import Verdict, prove_identity
+from .least import at_offset, finished, plainest
+from .sequence import Recursive
+from .unrolling import Continued, joined
 
 __all__ = ["Verdict", "prove_identity"]

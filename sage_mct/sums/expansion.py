@@ -7,7 +7,7 @@ they hold. So a sparse product never grows to the size of its expansion.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from math import prod
 from operator import gt
@@ -15,7 +15,7 @@ from operator import gt
 from sage.all import PolynomialRing
 
 from ..aliases import Exponents, Number, Polynomial, RationalFunction
-from ..integrands import Ratio, as_integer, factors
+from ..integrands import Ratio, Scope, as_integer, factors
 from ..kernels import check
 from ..operators import terms_of
 from ..runtime import limits
@@ -27,15 +27,17 @@ Turn = tuple[Polynomial, list[Polynomial]]
 
 
 class LazyExpansion:
-    """The residue at each n, without the constant that the product leaves out."""
+    """The coefficients of polynomials in some ``variables``, and in ``given`` polynomials."""
 
-    def __init__(self, product: PowerProduct) -> None:
-        self.product, self.scope = product, product.scope
+    def __init__(
+        self, scope: Scope, variables: Sequence[Polynomial], given: Iterable[Polynomial]
+    ) -> None:
+        self.scope, self.variables = scope, variables
         self._parts = cache(_parts)
-        given = [F for F in product.powers if F not in product.variables]
-        plans = (self._plan(given, x) for x in product.variables)
+        waiting = [F for F in given if F not in variables]
+        plans = (self._plan(waiting, x) for x in variables)
         #: Each variable in its turn, with the letters that go with it.
-        _, self.turns = min(plans, key=lambda plan: plan[0])
+        _, self.turns = min(plans, key=lambda plan: plan[0], default=(0, []))
         self.letters = [F for _, letters in self.turns for F in letters]
         self.first = self.scope.ring.ngens()
         self.ring = PolynomialRing(self.scope.numbers, self.first + len(self.letters), "z")
@@ -51,7 +53,7 @@ class LazyExpansion:
 
         The work is exponential in the number of *live* letters and variables, whose exponents vary.
         """
-        left, live, cost = list(self.product.variables), set[Polynomial](), 0
+        left, live, cost = list(self.variables), set[Polynomial](), 0
         turns: list[Turn] = []
 
         def after(y: Polynomial) -> set[Polynomial]:
@@ -78,30 +80,33 @@ class LazyExpansion:
             return [*wide, *dict.fromkeys(y for p in parts if p not in wide for y in support(p))]
         return list(dict.fromkeys(y for p in parts for y in support(p)))
 
-    def _lifted(self, f: Polynomial) -> Polynomial:
+    def lifted(self, f: Polynomial) -> Polynomial:
         return self.ring({(*m, *[0] * len(self.letters)): c for m, c in terms_of(f).items()})
 
-    def _letter(self, F: Polynomial) -> Polynomial:
+    def letter(self, F: Polynomial) -> Polynomial:
         if F not in self.letters:
-            return self._lifted(F)
+            return self.lifted(F)
         return self.ring.gen(self.first + self.letters.index(F))
 
     def _spelt(self, f: Polynomial) -> Polynomial:
-        return prod((self._letter(p) ** k for p, k in factors(f)), start=self.ring(f.lc()))
+        return prod((self.letter(p) ** k for p, k in factors(f)), start=self.ring(f.lc()))
 
-    def __call__(self, n: int) -> RationalFunction:
-        product = self.product
+    def residue(self, product: PowerProduct, n: int) -> RationalFunction:
+        """That of a product of the given polynomials, without the constant that it leaves out."""
         exponents = {F: as_integer(product.at(n, s)) or 0 for F, s in product.powers.items()}
         wanted = {x: -1 - exponents.pop(x, 0) for x in product.variables}
-        tops = tuple(wanted.get(x, 0) for x in self.scope.variables)
         numerator, denominator = Ratio.of(product.at(n, product.numerator))
-        f = self._lifted(numerator) * prod(self._letter(F) ** k for F, k in exponents.items())
+        f = self.lifted(numerator) * prod(self.letter(F) ** k for F, k in exponents.items())
+        return self.coefficient(f, wanted) * product.ratio**n / denominator
+
+    def coefficient(self, f: Polynomial, wanted: Mapping[Polynomial, int]) -> Polynomial:
+        """That of these powers of the variables, in a polynomial in them and in the letters."""
+        tops = tuple(wanted.get(x, 0) for x in self.scope.variables)
         for x, letters in self.turns:
             places = [self.first + self.letters.index(F) for F in letters]
             groups = _grouped(f, [*places, self.scope.variables.index(x)], tops)
             f = self._expanded(groups, letters, wanted[x], wanted[x]).get(wanted[x], 0 * f)
-        value = self.scope.ring({m[: self.first]: c for m, c in terms_of(f).items()})
-        return value * product.ratio**n / denominator
+        return self.scope.ring({m[: self.first]: c for m, c in terms_of(f).items()})
 
     def _expanded(
         self, groups: dict[Exponents, Polynomial], letters: Sequence[Polynomial], low: int, top: int

@@ -25,16 +25,22 @@ def finished(sequence: Recursive, options: Options) -> Recurrence:
         window = [u[n] for n in range(u.start, u.start + u.operator.order())]
         L = least_factor(u.operator, u.start, window, options)
         failures = _failures(L, u)
-    result = make_operator(_simplest(_vanishing_at(failures, L)), sequence.proved)
+    result = make_operator(plainest(_vanishing_at(failures, L)), sequence.proved)
     assert isinstance(result, Recurrence)
     return result
 
 
 def _lowered(L: FlatOperator, exceptions: frozenset[int]) -> tuple[FlatOperator, frozenset[int]]:
     """The operator without a power of the shift on its left, and its exceptions."""
-    (low,), (*constants, n) = min(L.terms), L.domain.ring.gens()
-    M = FlatOperator(L.domain, {(i - low,): c(*constants, n - low) for (i,), c in L.terms.items()})
+    (low,) = min(L.terms)
+    M = at_offset(FlatOperator(L.domain, {(i - low,): c for (i,), c in L.terms.items()}), -low)
     return M, frozenset({*range(low), *(e + low for e in exceptions)})
+
+
+def at_offset(L: FlatOperator, offset: int) -> FlatOperator:
+    """The recurrence of the sequence u(n + offset)."""
+    *constants, n = L.domain.ring.gens()
+    return FlatOperator(L.domain, {m: c(*constants, n + offset) for m, c in L.terms.items()})
 
 
 def _failures(M: FlatOperator, u: Unrolled) -> frozenset[int]:
@@ -61,7 +67,7 @@ def _vanishing_at(indices: Iterable[int], L: FlatOperator) -> FlatOperator:
     return FlatOperator(L.domain, {m: factor * c for m, c in L.terms.items()})
 
 
-def _simplest(L: FlatOperator) -> FlatOperator:
+def plainest(L: FlatOperator) -> FlatOperator:
     """Without the constants and the algebraic numbers that do not occur."""
     L, domain = L.tidied(), L.domain
     absent = {

@@ -51,10 +51,10 @@ def residues(integrals: Sequence[Integral], index: str, options: Options) -> Rec
     is_small = product.is_linear() or len(product.variables) <= 3
     found = (_by_a_path(product, options) if is_small else None) or _by_a_series(product, options)
     # A cycle fixes no scale, so the unit of the terms is comparable with no other number.
-    expansion, unit = LazyExpansion(given), object()
+    expansion, unit = LazyExpansion(scope, given.variables, given.powers), object()
 
     def terms(n: int) -> Coordinates:
-        value = expansion(n)
+        value = expansion.residue(given, n)
         return {unit: smallest_field([{(0, ()): value}], [index])[1](value)}
 
     return found and replace(found, terms=terms)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
 from typing import Callable
@@ -20,8 +20,56 @@ from .sequence import Coordinates
 _TESTED = 3
 
 
-class Unrolled:
-    """The coordinates of each term, in one field with the operator, which is checked on them."""
+class Continued:
+    """Sequences, in one field with their recurrence, from the terms that it does not give."""
+
+    def __init__(self, L: FlatOperator, given: Mapping[int, Sequence[RationalFunction]]) -> None:
+        rings = dict.fromkeys(parent(c) for term in given.values() for c in term)
+        self.operator = L.moved(reduce(joined, rings, L.domain))
+        self.field = self.operator.domain.nested.base_ring()
+        #: For some indices, the term of each sequence.
+        self.given = {n: list(map(self._scalar, term)) for n, term in given.items()}
+        self.count = max(map(len, given.values()), default=0)
+        self._coefficients = _coefficients(self.operator)
+        self._values: list[list[RationalFunction]] = []
+
+    def __getitem__(self, index: int) -> list[RationalFunction]:
+        while (k := len(self._values)) <= index:
+            if k in self.given:
+                self._values.append(self.given[k])
+            else:
+                *lower, (order, leading) = self._coefficients
+                scale = -1 / leading(ZZ(k - order))
+                self._values.append([scale * c for c in self._applied(lower, k - order)])
+        return self._values[index]
+
+    def defect(self, n: int) -> list[RationalFunction]:
+        """The left side of the recurrence at an index, for each sequence."""
+        return self._applied(self._coefficients, n)
+
+    def failures(self, M: FlatOperator, indices: Iterable[int]) -> frozenset[int]:
+        """Those of the indices at which an operator over the same domain does not hold."""
+        coefficients = _coefficients(M)
+        return frozenset(n for n in indices if any(self._applied(coefficients, n)))
+
+    def _applied(
+        self, coefficients: list[tuple[int, Polynomial]], n: int
+    ) -> list[RationalFunction]:
+        check()
+        total = [self.field.zero()] * self.count
+        for i, c in coefficients:
+            if value := c(ZZ(n)):
+                total = [a + value * b for a, b in zip(total, self[n + i])]
+        return total
+
+    def _scalar(self, value: RationalFunction) -> RationalFunction:
+        domain = self.operator.domain
+        numerator, denominator = map(domain.unflatten, domain.fraction(value))
+        return numerator[0] / denominator[0]
+
+
+class Unrolled(Continued):
+    """The coordinates of each term of a sequence. The operator is checked on them."""
 
     def __init__(
         self, L: FlatOperator, exceptions: Collection[int], terms: Callable[[int], Coordinates]
@@ -36,48 +84,12 @@ class Unrolled:
         tested = {*range(_TESTED), *range(regular, regular + _TESTED)}
         wanted = sorted({*range(order), *(n + order for n in free | tested)})
         direct = {n: _fetched(terms, n) for n in wanted}
-        rings = dict.fromkeys(parent(c) for term in direct.values() for c in term.values())
-        self.operator = L.moved(reduce(joined, rings, L.domain))
-        self.keys = list(dict.fromkeys(key for term in direct.values() for key in term))
-        self._direct = {
-            n: [self._scalar(term.get(key, 0)) for key in self.keys] for n, term in direct.items()
-        }
-        self._coefficients = _coefficients(self.operator)
-        self._values: list[list[RationalFunction]] = []
+        keys = dict.fromkeys(key for term in direct.values() for key in term)
+        super().__init__(L, {n: [term.get(key, 0) for key in keys] for n, term in direct.items()})
         for n in sorted(self.failures(self.operator, (free | tested) - set(exceptions))):
             raise ArithmeticError(
                 f"the recurrence failed its check at the index {n}; please report this input"
             )
-
-    def __getitem__(self, index: int) -> list[RationalFunction]:
-        *lower, (order, leading) = self._coefficients
-        while (k := len(self._values)) <= index:
-            if k in self._direct:
-                self._values.append(self._direct[k])
-            else:
-                scale = -1 / leading(ZZ(k - order))
-                self._values.append([scale * c for c in self._applied(lower, k - order)])
-        return self._values[index]
-
-    def failures(self, M: FlatOperator, indices: Iterable[int]) -> frozenset[int]:
-        """Those of the indices at which an operator over the same domain does not hold."""
-        coefficients = _coefficients(M)
-        return frozenset(n for n in indices if any(self._applied(coefficients, n)))
-
-    def _applied(
-        self, coefficients: list[tuple[int, Polynomial]], n: int
-    ) -> list[RationalFunction]:
-        check()
-        total = [self.operator.domain.nested.base_ring().zero()] * len(self.keys)
-        for i, c in coefficients:
-            if value := c(ZZ(n)):
-                total = [a + value * b for a, b in zip(total, self[n + i])]
-        return total
-
-    def _scalar(self, value: RationalFunction) -> RationalFunction:
-        domain = self.operator.domain
-        numerator, denominator = map(domain.unflatten, domain.fraction(value))
-        return numerator[0] / denominator[0]
 
 
 def _fetched(terms: Callable[[int], Coordinates], n: int) -> Coordinates:
