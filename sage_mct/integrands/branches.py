@@ -1,0 +1,272 @@
+"""Sage's functions on complex balls: their principal values, and where they are analytic."""
+
+from __future__ import annotations
+
+import math
+from typing import Callable, NamedTuple
+
+from sage.all import QQ, ZZ, bernoulli_polynomial
+
+from ..aliases import Ball
+from ..kernels import check
+
+#: A function of its argument, and then of its parameters.
+Function = Callable[..., Ball]
+_NAN, _OO = math.nan, math.inf
+
+
+class Branch(NamedTuple):
+    """What a function is on an open interval of the real line.
+
+    The formula is analytic, but for poles, wherever the real part lies in that interval.
+    """
+
+    formula: Function
+    low: float = -_OO
+    high: float = _OO
+    #: Whether it is real on the interval, for real parameters.
+    real: bool = True
+
+    def holds(self, x: Ball) -> bool:
+        """Whether the interval contains a real ball."""
+        return (self.low == -_OO or x > self.low) and (self.high == _OO or x < self.high)
+
+
+class Sheet(NamedTuple):
+    """A function whose cuts are the parts of one axis outside the interval of its main branch."""
+
+    main: Branch
+    #: Its restrictions to the cuts, which extend to either side.
+    others: tuple[Branch, ...] = ()
+    #: Whether the cuts are on the imaginary axis.
+    upright: bool = False
+    #: Whether it is analytic nowhere off the real line, as ``abs``.
+    piecewise: bool = False
+
+    def value(self, z: Ball, *parameters: Ball) -> Ball:
+        check()
+        w = self.main.formula(z, *parameters)
+        if w.is_real() or not (self.main.real and all(a.is_real() for a in (z, *parameters))):
+            return w
+        # A rounding error in the imaginary part would straddle the cut of the next function.
+        real = (self.upright or self.main.holds(z.real())) and is_finite(w)
+        return z.parent()(w.real()) if real else w
+
+    def branch(self, z: Ball, real: bool) -> Branch | None:
+        """The continuation to a ball, from arguments that are known to be real or not.
+
+        Two balls that meet get the same branch, so that the results glue.
+        """
+        x, y = (z.imag(), z.real()) if self.upright else (z.real(), z.imag())
+        if real and not self.upright:
+            return next((b for b in (self.main, *self.others) if b.holds(x)), None)
+        clear = not self.piecewise and (self.main.holds(x) or not y.contains_zero())
+        return self.main if clear else None
+
+
+def is_finite(z: Ball) -> bool:
+    return z.above_abs().is_finite()
+
+
+def _unknown(z: Ball) -> Ball:
+    return z.parent()(_NAN, _NAN)
+
+
+def _i(z: Ball) -> Ball:
+    return z.parent()(0, 1)
+
+
+def _pi_i(z: Ball) -> Ball:
+    return z.parent().pi() * _i(z)
+
+
+def _method(name: str) -> Function:
+    return lambda z, *parameters: getattr(z, name)(*parameters)
+
+
+def _sheet(formula: str | Function, low: float = -_OO, high: float = _OO) -> Sheet:
+    return Sheet(Branch(_method(formula) if isinstance(formula, str) else formula, low, high))
+
+
+def _cut_left(formula: str | Function, left: Function, real: bool = False) -> Sheet:
+    """A function with a cut on the negative axis, where it is ``left`` of the opposite."""
+    on_cut = Branch(lambda z, *parameters: left(-z, *parameters), high=0, real=real)
+    return _sheet(formula, 0)._replace(others=(on_cut,))
+
+
+def _cut_outside(name: str, right: Function, total: Function = lambda z: 0) -> Sheet:
+    """A function that is ``right`` beyond 1, and whose values at z and -z have a constant sum."""
+    left = Branch(lambda z: total(z) - right(-z), high=-1, real=False)
+    return _sheet(name, -1, 1)._replace(others=(left, Branch(right, 1, real=False)))
+
+
+def _cut_right(name: str, right: Function) -> Sheet:
+    return _sheet(name, high=1)._replace(others=(Branch(right, 1, real=False),))
+
+
+def _switch(below: Function, above: Function, at_zero: Function | None = None) -> Sheet:
+    """A function that depends on the sign of a real argument."""
+
+    def value(z: Ball, *parameters: Ball) -> Ball:
+        if not z.imag().contains_zero():
+            return _unknown(z)
+        if at_zero and z.is_zero():
+            return at_zero(z)
+        low, high = below(z, *parameters), above(z, *parameters)
+        return high if z.real() > 0 else low if z.real() < 0 else low.union(high)
+
+    others = (Branch(below, high=0), Branch(above, 0))
+    return Sheet(Branch(value, 0, 0), others, piecewise=True)
+
+
+def _constant(c: int) -> Function:
+    return lambda z: z.parent()(c)
+
+
+def _fresnel(sign: int) -> Function:
+    def value(z: Ball) -> Ball:
+        i, w = _i(z), z * z.parent().pi().sqrt() / 2
+        return (1 + sign * i) / 4 * (((1 + i) * w).erf() - sign * i * ((1 - i) * w).erf())
+
+    return value
+
+
+def _polylog_beyond_one(z: Ball, weight: Ball) -> Ball:
+    """Jonquière's inversion formula."""
+    if not (weight.is_exact() and weight.contains_integer() and weight.real() > 0):
+        return _unknown(z)
+    n, turn = ZZ(weight), 2 * _pi_i(z)
+    bernoulli = bernoulli_polynomial(QQ["x"].gen(), n)(1 + z.log() / turn)
+    return -((-1) ** n) * (~z).polylog(n) - turn**n / n.factorial() * bernoulli
+
+
+def hypergeometric(p: int, q: int) -> Sheet:
+    """The function of its argument, its p upper parameters and its q lower ones."""
+
+    def value(z: Ball, *parameters: Ball) -> Ball:
+        return z.hypergeometric(list(parameters[:p]), list(parameters[p:]))
+
+    return _sheet(value, high=_OO if p <= q else 1 if p == q + 1 else 0)
+
+
+def _elliptic(sine_squared: Ball, m: Ball) -> Ball:
+    """The incomplete integral of the first kind, up to an angle in the first quadrant."""
+    return sine_squared.sqrt() * (1 - sine_squared).elliptic_rf(1 - m * sine_squared, 1)
+
+
+def _inverse_sn(x: Ball, m: Ball) -> Ball:
+    value = x * (1 - x**2).elliptic_rf(1 - m * x**2, 1)
+    return value if x.abs() <= 1 else value.conjugate() if x.abs() > 1 else _unknown(x)
+
+
+def _inverse_cn(x: Ball, m: Ball) -> Ball:
+    if x.abs() <= 1:
+        return x.arccos().elliptic_f(m)
+    value = _i(x) * _elliptic(1 - x**-2, 1 - m)
+    return value if x.real() > 1 else 2 * m.elliptic_k() - value if x.real() < -1 else _unknown(x)
+
+
+def _inverse_dn(x: Ball, m: Ball) -> Ball:
+    square, k, i = x**2, m.elliptic_k(), _i(x)
+    if square.real() > 1:
+        value = i * _elliptic((square - 1) / (square - 1 + m), 1 - m)
+    elif (square + m).real() < 1:
+        value = k + i * _elliptic((1 - square / (1 - m)) / (1 - square), 1 - m)
+    elif (square + m).real() >= 1 and square.real() <= 1:
+        value = _elliptic((1 - square) / m, m)
+    else:
+        return _unknown(x)
+    opposite = 2 * k + 2 * i * (1 - m).elliptic_k() - value
+    return value if x.real() >= 0 else opposite if x.real() < 0 else _unknown(x)
+
+
+def _of_real_numbers(formula: Function) -> Sheet:
+    """A function that is given by cases, with no test of analyticity."""
+
+    def value(x: Ball, m: Ball) -> Ball:
+        return formula(x, m) if x.is_real() and m.is_real() and m.real() < 1 else _unknown(x)
+
+    return Sheet(Branch(value, 0, 0), piecewise=True)
+
+
+_MEROMORPHIC = (
+    "exp sin cos tan cot sec csc sinh cosh tanh coth sech csch erf erfc gamma zeta psi "
+    "airy_ai airy_bi airy_ai_prime airy_bi_prime sin_integral sinh_integral"
+)
+_SIGNED = _switch(lambda z: -z, lambda z: z)
+_CHOICE = _switch(lambda gap, a, b: b, lambda gap, a, b: a)
+
+#: By Sage's name and the number of parameters. A name that ends in _ is not Sage's.
+SHEETS: dict[tuple[str, int], Sheet] = {
+    **{(name, 0): _sheet(name) for name in _MEROMORPHIC.split()},
+    ("inverse_gamma_", 0): _sheet("rgamma"),
+    ("log_gamma", 0): _sheet("log_gamma", 0),
+    ("erfi", 0): _sheet(lambda z: (z * _i(z)).erf() / _i(z)),
+    ("fresnel_sin", 0): _sheet(_fresnel(1)),
+    ("fresnel_cos", 0): _sheet(_fresnel(-1)),
+    ("sqrt_", 0): _cut_left("sqrt", lambda w: w.sqrt() * _i(w)),
+    ("power_", 1): _cut_left("pow", lambda w, s: w.pow(s) * s.exppii()),
+    ("log", 0): _cut_left("log", lambda w: w.log() + _pi_i(w)),
+    ("arctan", 0): _sheet("arctan", -1, 1)._replace(upright=True),
+    ("arcsinh", 0): _sheet("arcsinh", -1, 1)._replace(upright=True),
+    ("arcsin", 0): _cut_outside("arcsin", lambda z: z.parent().pi() / 2 - _i(z) * z.arccosh()),
+    ("arccos", 0): _cut_outside("arccos", lambda z: _i(z) * z.arccosh(), lambda z: z.parent().pi()),
+    ("arctanh", 0): _cut_outside("arctanh", lambda z: (~z).arctanh() - _pi_i(z) / 2),
+    ("arccosh", 0): _sheet("arccosh", 1)._replace(
+        others=(
+            Branch(lambda z: _i(z) * z.arccos(), -1, 1, False),
+            Branch(lambda z: (-z).arccosh() + _pi_i(z), high=-1, real=False),
+        )
+    ),
+    ("Ei", 0): _cut_left("Ei", lambda w: -w.exp_integral_e(1), real=True),
+    ("exp_integral_e1", 0): _cut_left(lambda z: z.exp_integral_e(1), lambda w: -w.Ei() - _pi_i(w)),
+    ("exp_integral_e", 1): _sheet("exp_integral_e", 0),
+    ("cos_integral", 0): _cut_left("Ci", lambda w: w.Ci() + _pi_i(w)),
+    ("cosh_integral", 0): _cut_left("Chi", lambda w: w.Chi() + _pi_i(w)),
+    ("gamma", 1): _sheet(lambda z, a: a.gamma(z), 0),
+    ("polylog", 1): _cut_right("polylog", _polylog_beyond_one),
+    ("bessel_J", 1): _cut_left("bessel_J", lambda w, n: n.exppii() * w.bessel_J(n)),
+    ("bessel_I", 1): _cut_left("bessel_I", lambda w, n: n.exppii() * w.bessel_I(n)),
+    ("bessel_Y", 1): _cut_left(
+        "bessel_Y",
+        lambda w, n: (
+            w.bessel_Y(n) / n.exppii() + _i(w) * (n.exppii() + (-n).exppii()) * w.bessel_J(n)
+        ),
+    ),
+    ("bessel_K", 1): _cut_left(
+        "bessel_K", lambda w, n: w.bessel_K(n) / n.exppii() - _pi_i(w) * w.bessel_I(n)
+    ),
+    ("hypergeometric_M", 2): hypergeometric(1, 1),
+    ("hypergeometric_U", 2): _sheet("hypergeometric_U", 0),
+    ("elliptic_kc", 0): _cut_right(
+        "elliptic_k", lambda m: ((~m).elliptic_k() - _i(m) * (1 - ~m).elliptic_k()) / m.sqrt()
+    ),
+    ("elliptic_ec", 0): _sheet("elliptic_e", high=1),
+    ("legendre_P", 1): _sheet("legendre_P", -1),
+    ("legendre_Q", 1): _sheet("legendre_Q", -1, 1),
+    ("gen_legendre_P", 2): _sheet("legendre_P", -1, 1),
+    ("gen_legendre_Q", 2): _sheet("legendre_Q", -1, 1),
+    ("chebyshev_T", 1): _sheet("chebyshev_T", -1),
+    ("chebyshev_U", 1): _sheet("chebyshev_U", -1),
+    ("gegenbauer", 2): _sheet("gegenbauer_C", -1),
+    ("jacobi_P", 3): _sheet("jacobi_P", -1),
+    ("hermite", 1): _sheet("hermite_H"),
+    ("laguerre", 1): _sheet("laguerre_L"),
+    ("gen_laguerre", 2): _sheet("laguerre_L"),
+    ("inverse_sn_", 1): _of_real_numbers(_inverse_sn),
+    ("inverse_cn_", 1): _of_real_numbers(_inverse_cn),
+    ("inverse_dn_", 1): _of_real_numbers(_inverse_dn),
+    ("inverse_sc_", 1): _of_real_numbers(lambda x, m: x.arctan().elliptic_f(m)),
+    ("heaviside", 0): _switch(_constant(0), _constant(1)),
+    ("unit_step", 0): _switch(_constant(0), _constant(1), _constant(1)),
+    ("step_", 0): _switch(_constant(0), _constant(1), _constant(0)),
+    ("sgn", 0): _switch(_constant(-1), _constant(1), _constant(0)),
+    ("abs", 0): _SIGNED._replace(main=Branch(lambda z: z.parent()(z.abs()), 0, 0)),
+    ("choice_", 2): _CHOICE,
+}
+#: The functions that have no cut if their first parameter is an integer, or a natural number.
+WITHOUT_CUT = {
+    **dict.fromkeys(("bessel_J", "bessel_I", "legendre_P", "chebyshev_T", "chebyshev_U"), -_OO),
+    **dict.fromkeys(("gegenbauer", "jacobi_P"), 0),
+    "gamma": 1,
+}
