@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import sage.all  # noqa: F401  (Sage 9 cannot import its modules one by one.)
 
+from .balls import BallFormula, ball_value, sharpened
+from .branches import is_finite
 from .constant_terms import (
     ConstantTerms,
     Diagonal,
