@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from typing import Callable
+
 from sage.all import SR, oo
 from sage.structure.element import Expression
+from sage.symbolic.operators import mul_vararg
 
 from ..aliases import Number
 from .ranges import Integral, Range
@@ -23,15 +26,51 @@ def _switch(e: Expression, x: Expression) -> Expression | None:
     return gap if is_real else None
 
 
+def piece(e: Expression, sign: Callable[[Expression], int | None]) -> Expression:
+    """The piece of ``e`` that the signs select. A step or a kink stays if its sign is ``None``.
+
+    ``sign`` gets a step, a sign or an absolute value, and for a maximum or a minimum the absolute
+    value of a difference. A factor that vanishes hides the failures of the others.
+    """
+    name, operands = function_name(e), e.operands()
+    if e.operator() is mul_vararg:
+        found: dict[int, Expression] = {}
+        failures = []
+        for g in sorted(operands, key=lambda g: function_name(g) not in PIECEWISE):
+            try:
+                found[id(g)] = piece(g, sign)
+            except (ArithmeticError, ValueError) as failure:
+                failures.append(failure)
+            else:
+                if found[id(g)].is_trivial_zero():
+                    return SR.zero()
+        if failures:
+            raise failures[0]
+        return SR.one().mul(*found.values())
+    if name not in PIECEWISE - {"dirac_delta"}:
+        return mapped(e, lambda g: piece(g, sign))
+    best, *others = parts = [piece(g, sign) for g in operands]
+    for g in others:
+        if (side := sign((best - g).abs(hold=True))) is None:
+            return e.operator()(*parts)
+        best = g if (side > 0) == (name == "min") else best
+    if name in ("max", "min"):
+        return best
+    if (side := sign(e.operator()(best, hold=True))) is None:
+        return e.operator()(best)
+    if name == "abs":
+        return side * best
+    return SR(side if name == "sgn" else int(side > -(name == "unit_step")))
+
+
 def _near(e: Expression, x: Expression, point: Expression) -> Expression:
     """The piece of ``e`` that holds around a point."""
-    e = mapped(e, lambda g: _near(g, x, point))
-    if (gap := _switch(e, x)) is None:
-        return e
-    name, operands, sign = function_name(e), e.operands(), gap.subs({x: point}).n(300).real().sign()
-    if name in ("max", "min"):
-        return operands[(sign > 0) == (name == "min")]
-    return sign * operands[0] if name == "abs" else SR(sign if name == "sgn" else int(sign > 0))
+
+    def sign(g: Expression) -> int | None:
+        gap = _switch(g, x)
+        return None if gap is None else gap.subs({x: point}).n(300).real().sign()
+
+    return piece(e, sign)
 
 
 def _position(bound: Expression) -> Number:
