@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sage.all  # noqa: F401  (Sage 9 cannot import its modules one by one.)
 
+from .arrangement import Arrangement, first_readable, forms
 from .balls import BallFormula, ball_value, sharpened
 from .branches import is_finite
 from .constant_terms import (
@@ -18,17 +19,20 @@ from .divergence import require_convergence
 from .formulas import Formulation, formulate, module_of_integrals, read_call
 from .geometry import RandomPoint
 from .integrals import integrand_module, telescoper
+from .intervals import piece
 from .orthant import continued_orthant
 from .polytopes import dot, translated, unit
 from .quadrature import quadrature
 from .ranges import HELD, Integral, Range, free_symbols, integrals_of, read_ranges, symbolic
+from .rates import Rates
 from .reading import split_constant
 from .results import simplest, solved_by_the_engine
 from .rewriting import function_names, mapped, subexpressions
-from .ring import Ratio, as_integer, at_value, factors, power, valuation
+from .ring import Ratio, as_integer, at_value, by_powers, factors, power, valuation
 from .scope import Scope
 from .sequences import sequence_module
 from .shapes import integer_part
+from .slicing import by_deltas, delta_order, is_bounded, prepared, with_bounds
 from .symbols import (
     addends,
     as_formula,
