@@ -18,7 +18,7 @@ from .flat_system import FlatSystem, Fractions, direct_sum
 from .ode import ODE
 from .operator_system import OperatorSystem, Result, flat_operators, make_result, make_system
 from .ore import is_ore_operator, twist_of
-from .printing import monomial_text, term_texts
+from .printing import Typeset, monomial_text, term_texts
 from .recurrence import Recurrence, taylor_recurrence
 from .towers import (
     dense_polynomial,

@@ -1,0 +1,245 @@
+"""The value of an integral, one variable at a time.
+
+Between two break points of the outer variable, the inner integral solves an ODE, and a few of its
+values single it out. Its antiderivative is then continued to both ends. For volumes this is the
+method of Lairez, Mezzarobba and Safey El Din, arXiv:1904.11705.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
+from typing import Callable
+
+from sage.all import SR, ComplexBallField, Rational, assumptions
+from sage.structure.element import Expression
+
+from ..aliases import Ball
+from ..integrands import (
+    Integral,
+    Mode,
+    Range,
+    ball_value,
+    fresh,
+    module_of_integrals,
+    refuse_floats,
+    symbolic,
+)
+from ..operators import FlatOperator
+from ..runtime import Options, unreported
+from .breaks import break_points, is_bounded, point_masses, prepared, resolved, with_bounds
+from .continuation import Equation, Solution, fitted, guard_bits
+from .cubature import log2, smooth_integral
+from .evidence import Doubt, error
+from .line import Oscillating, line_integral
+from .locations import located, short
+from .points import RealPoint, compare, simplest_between
+from .tails import Tail
+
+#: From a rational point and a precision, the value of a function.
+Sampler = Callable[[Rational, int], Ball]
+
+
+def at_value(integral: Integral, name: str, value: Rational | Expression) -> Integral:
+    """The integral with a value for one of its free symbols."""
+    change = {SR.symbol(name): value}
+    ranges = (Range(r.name, tuple(b.subs(change) for b in r.bounds)) for r in integral.ranges)
+    return Integral(integral.f.subs(change), tuple(ranges))
+
+
+@dataclass(frozen=True)
+class Integrator:
+    """It gives the values of integrals without free symbols, and collects what they rest on."""
+
+    options: Options
+    doubts: set[Doubt] = field(default_factory=set)
+    #: Whether the integral is known to converge, as a volume does.
+    is_bounded: bool = False
+
+    def sum(self, integrals: Iterable[Integral], bits: int) -> Ball:
+        """The error is about ``bits`` below the size of the terms."""
+        return sum((self._value(g, bits) for g in integrals), ComplexBallField(bits).zero())
+
+    def sampler(self, integrals: Sequence[Integral], name: str) -> Sampler:
+        """The sum of integrals, as a function of their one free symbol."""
+        return lambda point, bits: self.sum((at_value(g, name, point) for g in integrals), bits)
+
+    def _value(self, integral: Integral, bits: int) -> Ball:
+        if not integral.ranges or integral.f.is_trivial_zero():
+            return ball_value(integral.f, {}, bits)
+        if (value := smooth_integral(integral, bits)) is not None:
+            return value
+        own = self
+        if len(integral.ranges) > 1 and not self.is_bounded and is_bounded(integral):
+            own = replace(self, is_bounded=True)
+        return sum(own._sliced(part, bits) for part in prepared(integral))
+
+    def _sliced(self, integral: Integral, bits: int) -> Ball:
+        *inner, (name, bounds) = integral.ranges
+        low, high = map(RealPoint.of, bounds)
+        if not (sign := compare(high, low)):
+            return ComplexBallField(bits).zero()
+        low, high = (low, high)[::sign]
+        section = Integral(integral.f, tuple(inner))
+        breaks = break_points(section, name, low, high)
+        ends = [low, *breaks.points, high]
+        if not inner:
+            parts = (self._line(section.f, name, a, b, bits) for a, b in zip(ends, ends[1:]))
+            return sign * sum(parts, point_masses(section.f, name, low, high, bits))
+        self.doubts.update([] if self.is_bounded else [Doubt.CONVERGENT])
+        self.doubts.update([] if breaks.complete else [Doubt.UNBROKEN])
+        slices = _Slices(self, section, name, breaks.complete)
+        return sign * sum(slices.between(a, b, bits) for a, b in zip(ends, ends[1:]))
+
+    def _line(self, f: Expression, name: str, a: RealPoint, b: RealPoint, bits: int) -> Ball:
+        """A single integral between two neighbouring break points."""
+        inside = simplest_between(a, b)
+        f = resolved(f, name, inside)
+        if f.is_trivial_zero():
+            return ComplexBallField(bits).zero()
+        if f.is_polynomial(SR.symbol(name)):
+            return _of_polynomial(f, name, a, b, bits)
+        try:
+            value, is_certified = line_integral(f, name, a, b, bits)
+        except Oscillating as failure:
+            start, tail = _Slices(self, Integral(f, ()), name).tail(
+                (a, b)[failure.end], inside, bits
+            )
+            if failure.end:
+                return self._line(f, name, a, RealPoint.of(start), bits) + tail
+            return self._line(f, name, RealPoint.of(start), b, bits) - tail
+        self.doubts.update([] if is_certified else [Doubt.ESTIMATED])
+        return value
+
+
+def _of_polynomial(f: Expression, name: str, a: RealPoint, b: RealPoint, bits: int) -> Ball:
+    x = SR.symbol(name)
+    if (f := f.expand()).is_trivial_zero():
+        return ComplexBallField(bits).zero()
+    for end in (end for end in (a, b) if end.infinite):
+        raise _divergence(name, end)
+    primitive, fine = sum(c * x ** (k + 1) / (k + 1) for c, k in f.coefficients(x)), 2 * bits
+    low, high = (ball_value(primitive, {name: end.ball(fine)}, fine) for end in (a, b))
+    return ComplexBallField(bits)(high - low)
+
+
+def _divergence(name: str, end: RealPoint) -> ValueError:
+    return ValueError(f"the integral diverges at {name} = {short(end)}")
+
+
+class _Slices:
+    """An integral as a function of its one free symbol, with its ODE."""
+
+    def __init__(
+        self, integrator: Integrator, section: Integral, name: str, complete: bool = True
+    ) -> None:
+        self.integrator, self.name, self.complete = integrator, name, complete
+        self.value = cache(integrator.sampler([section], name))
+        with unreported():
+            L = module_of_integrals([section], [name], Mode()).telescoper(integrator.options)
+        integrator.doubts.update([] if L.is_proved() else [Doubt.CONFIRMED])
+        self.operator: FlatOperator = L._flat_
+        self.equation = cache(partial(Equation, self.operator, doubts=integrator.doubts))
+
+    def _fitted(self, equation: Equation, base: Rational, room: float) -> Solution:
+        if (solution := fitted(equation, base, room, self.value)) is None:
+            raise self._mismatch(base)
+        return solution
+
+    def _mismatch(self, point: Rational) -> ArithmeticError:
+        return ArithmeticError(
+            f"the inner integral is not analytic in {self.name} at some point that was not found, "
+            f"and departs from its ODE by {self.name} = {point}: split the range there"
+        )
+
+    def between(self, a: RealPoint, b: RealPoint, bits: int) -> Ball:
+        """The integral over an interval without break points."""
+        working = bits + guard_bits(self.operator.order())
+        for _ in range(4):
+            equation = self.equation(working)
+            solution = self._fitted(equation, *ordinary_point(equation, a, b))
+            if all(c.is_zero() for c in solution.values) and self.complete:
+                return equation.field.zero()
+            low, high = (self._up_to(solution, end, bits) for end in (a, b))
+            missing = error(high - low) - max(map(log2, (low, high, *solution.values))) + bits - 8
+            if missing <= 0 or all(c.contains_zero() for c in solution.values):
+                break
+            working += working if (high - low).contains_zero() else math.ceil(missing) + 16
+        return high - low
+
+    def _up_to(self, solution: Solution, end: RealPoint, bits: int) -> Ball:
+        """The integral from the point of the solution."""
+        equation, primitive = solution.equation, solution.primitive()
+        if not equation.order:
+            return equation.field.zero()
+        if end.infinite or equation.monomials(located(end)) is None:
+            tail = Tail(equation, end, solution.point, bits)
+            near = tail.start
+            value = None if tail.grows(solution) else tail.integral(solution.at(near))
+            value = None if value is None else value + primitive.at(near).values[0]
+        else:
+            gap = (end.ball(equation.bits) - solution.point).mid()
+            near = solution.point + (gap * 1021 / 1024).n(16).exact_rational()
+            value = primitive.at(located(end)).limit()
+        if value is None:
+            raise _divergence(self.name, end)
+        if not self.complete and not self.value(near, 64).overlaps(solution.at(near).limit()):
+            raise self._mismatch(near)
+        return value
+
+    def tail(self, end: RealPoint, inside: Rational, bits: int) -> tuple[Rational, Ball]:
+        """A point near an end at which a formula oscillates, and the integral from there."""
+        equation = self.equation(bits + guard_bits(self.operator.order()))
+        tail = Tail(equation, end, inside, bits)
+        value = tail.integral(self._fitted(equation, tail.start, float(abs(tail.start - inside))))
+        if value is None:
+            raise _divergence(self.name, end)
+        return tail.start, value
+
+
+def ordinary_point(equation: Equation, a: RealPoint, b: RealPoint) -> tuple[Rational, float]:
+    """A simple point of an interval, far from the singular ones, and its distance to the ends."""
+    middle = RealPoint.of(simplest_between(a, b))
+    points = [simplest_between(*pair) for pair in ((a, b), (a, middle), (middle, b))]
+    points += [(points[0] * 4 + p * 3) / 7 for p in points[1:]]
+    if not (ordinary := [p for p in points if equation.singular(p) is None]):
+        return ordinary_point(equation, middle, b)
+    rooms = [(p, room_at(p, a, b)) for p in ordinary]
+    best = max(min(room, equation.distance(p)) for p, room in rooms)
+    return next((p, room) for p, room in rooms if min(room, equation.distance(p)) >= best / 3)
+
+
+def room_at(point: Rational, *ends: RealPoint) -> float:
+    """The distance to the nearest of some points."""
+    gaps = (float(abs((end.ball(2048) - point).mid())) for end in ends if not end.infinite)
+    return min(gaps, default=math.inf)
+
+
+def definite(
+    given: Sequence[Integral], parameters: Sequence[str]
+) -> tuple[list[Integral], list[str]]:
+    """A user's integrals as symbolic ones with bounds, and the parameters, checked for constants.
+
+    A symbol with an assumption gets a new name, since an ODE would hold only under the assumption.
+    """
+    found = [with_bounds(Integral(symbolic(g.f), g.ranges)) for g in given]
+    for integral in found:
+        own = {*parameters, *(r.name for r in integral.ranges)}
+        for formula in integral.formulas():
+            refuse_floats(formula)
+            for name in sorted(set(map(str, formula.variables())) - own):
+                raise ValueError(f"the constant {name} is free: give it a value, with subs")
+    taken = {*parameters, *(r.name for g in found for r in g.ranges)}
+    facts = (fact for fact in assumptions() if isinstance(fact, Expression))
+    assumed = {str(x) for fact in facts for x in fact.variables()}
+    for old in sorted(assumed & taken):
+        taken.add(new := fresh(old, taken | assumed))
+        found = [at_value(g, old, SR.symbol(new)) for g in found]
+        found = [
+            Integral(g.f, tuple(r._replace(name=new) if r.name == old else r for r in g.ranges))
+            for g in found
+        ]
+        parameters = [new if name == old else name for name in parameters]
+    return found, list(parameters)
