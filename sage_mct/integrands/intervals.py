@@ -63,14 +63,21 @@ def piece(e: Expression, sign: Callable[[Expression], int | None]) -> Expression
     return SR(side if name == "sgn" else int(side > -(name == "unit_step")))
 
 
-def _near(e: Expression, x: Expression, point: Expression) -> Expression:
-    """The piece of ``e`` that holds around a point."""
+def _on_interval(e: Expression, x: Expression, a: Expression, b: Expression) -> Expression:
+    """``e`` without the linear steps and kinks that keep one form between two points."""
+    inside = b - 1 if a.is_infinity() else a + 1 if b.is_infinity() else (a + b) / 2
 
     def sign(g: Expression) -> int | None:
-        gap = _switch(g, x)
-        return None if gap is None else gap.subs({x: point}).n(300).real().sign()
+        # A kink that shows only once an inner one is gone has not been cut yet.
+        if (gap := _switch(g, x)) is None or _position(a) < _position(_root(gap, x)) < _position(b):
+            return None
+        return gap.subs({x: inside}).n(300).real().sign()
 
     return piece(e, sign)
+
+
+def _root(gap: Expression, x: Expression) -> Expression:
+    return -gap.subs({x: 0}) / gap.diff(x)
 
 
 def _position(bound: Expression) -> Number:
@@ -87,13 +94,12 @@ def without_kinks(integral: Integral) -> list[Integral]:
         if not gaps or len(bounds) != 2 or any(b.variables() for b in bounds):
             continue
         low, high = sorted(bounds, key=_position)
-        cuts = {_position(c): c for gap in gaps for c in [-gap.subs({x: 0}) / gap.diff(x)]}
+        cuts = {_position(c): c for gap in gaps for c in [_root(gap, x)]}
         ends = [low, *(cuts[c] for c in sorted(cuts) if _position(low) < c < _position(high)), high]
         pieces = []
         for a, b in zip(ends, ends[1:]):
-            inside = b - 1 if a.is_infinity() else a + 1 if b.is_infinity() else (a + b) / 2
             ranges = (*integral.ranges[:k], Range(own.name, (a, b)), *integral.ranges[k + 1 :])
-            f = _near(integral.f, x, inside) * (1 if low is bounds[0] else -1)
+            f = _on_interval(integral.f, x, a, b) * (1 if low is bounds[0] else -1)
             pieces += (
                 [] if f.is_trivial_zero() else without_kinks(integral._replace(f=f, ranges=ranges))
             )
