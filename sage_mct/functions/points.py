@@ -12,7 +12,7 @@ from ..integrands import ball_value, is_finite, is_rational, looks_algebraic, re
 
 #: The precisions at which a number is told from zero. No algorithm is known that does so for all
 #: constants, so one that is not algebraic counts as zero if it passes for it at the last of these.
-PRECISIONS = (64, 256, 2048, 8192)
+PRECISIONS = (48, 256, 2048, 8192)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,7 @@ def simplest_between(a: RealPoint, b: RealPoint) -> Rational:
         return QQ.zero()
     if side := a.infinite or b.infinite:
         end = (b if a.infinite else a).ball(64).mid().exact_rational()
-        step = side * max(1, abs(end))
+        step = side * max(QQ.one(), abs(end))
         return _simplest(*sorted((end + 3 * step / 4, end + 3 * step / 2)))
     bits = 64
     while (b.ball(bits) - a.ball(bits)).accuracy() < 20:

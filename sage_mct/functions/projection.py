@@ -2,7 +2,8 @@
 
 After an integration in x, the walls are the factors of the leading coefficients, discriminants and
 resultants in x of those before. Each is singular for the integral only near a real point of the
-closed region where the roots meet, so a zero of a last wall counts only if it lifts to one.
+closed region where the roots meet, so a zero of a last wall counts only if it lifts to one, at
+which the given walls are not transversal.
 """
 
 from __future__ import annotations
@@ -54,9 +55,11 @@ class Projection:
         self.complete = True
         #: For each integration, its variable and the walls that it leaves.
         self.levels: list[tuple[Polynomial, dict[Polynomial, list[Origin]]]] = []
-        self.walls, left = set(walls), list(arrangement.inner)
+        self.given, left = set(walls), list(arrangement.inner)
+        # A complex root meets its conjugate where it crosses the path.
+        self.given |= set(map(self.scope.conjugate, self.given if left else ()))
+        self.walls = self.given
         while left:
-            self.walls |= set(map(self.scope.conjugate, self.walls)) if not self.levels else set()
             near = sorted(p for p in self.walls if not self._is_away(p))
             x = min(left, key=lambda x: sum(p.degree(x) ** 2 for p in near))
             left.remove(x)
@@ -122,8 +125,10 @@ class Projection:
         for p in self.walls:
             for point in self._zeros(p):
                 if compare(low, point) < 0 < compare(high, point):
-                    at = {self.symbol: self.field(point.ball(_BITS))}
-                    if any(True for _ in self._lifts(len(self.levels), p, at)):
+                    at = {
+                        self.symbol: self.field(point.ball(_BITS if self.levels else PRECISIONS[0]))
+                    }
+                    if not all(map(self._is_regular, self._lifts(len(self.levels), p, at))):
                         yield point
 
     def _zeros(self, p: Polynomial) -> list[RealPoint]:
@@ -209,6 +214,21 @@ class Projection:
         decisive = parts[-1:] if None in self.arrangement.region.box[x] else parts
         return None if all(c.contains_zero() for c in decisive) else parts
 
+    def _is_regular(self, at: Position) -> bool:
+        """Whether the walls through a finite point have independent gradients in its slice."""
+        inner = self.arrangement.inner
+        if not inner or len(at) <= len(inner):
+            return False
+        through = [p for p in self.given if self._value(p, at).contains_zero()]
+        rows = [[self._value(p.derivative(x), at) for x in inner] for p in through]
+        while rows:
+            first, *rows = rows
+            k = max(range(len(inner)), key=lambda k: abs(first[k]).lower())
+            if first[k].contains_zero():
+                return False
+            rows = [[a - row[k] / first[k] * b for a, b in zip(row, first)] for row in rows]
+        return True
+
     def _may_be_inside(self, at: Position) -> bool:
         """Whether a position may lie within the bounds, and in the closure of a cell."""
         named = {self.scope.name(x): value for x, value in at.items()}
@@ -242,7 +262,7 @@ def _cost(p: Polynomial, q: Polynomial, x: Polynomial) -> int:
     others = [y for y in {*p.variables(), *q.variables()} if y != x]
     box = math.prod(n * p.degree(y) + m * q.degree(y) + 1 for y in others)
     simplex = math.comb(p.degree() * q.degree() + len(others), len(others))
-    return 100 + min(box, simplex) * (m + n) ** 2
+    return 100 + min(box, simplex) * (m + n) ** 2 // 4
 
 
 def _real_roots(parts: list[Ball], low: Number | None, high: Number | None) -> list[Ball]:

@@ -22,6 +22,7 @@ from .integrals import integrand_module, telescoper
 from .intervals import piece
 from .orthant import continued_orthant
 from .polytopes import dot, translated, unit
+from .preparation import by_deltas, delta_order, prepared, supports, with_bounds
 from .quadrature import quadrature
 from .ranges import HELD, Integral, Range, free_symbols, integrals_of, read_ranges, symbolic
 from .rates import Rates
@@ -32,7 +33,8 @@ from .ring import Ratio, as_integer, at_value, by_powers, factors, power, valuat
 from .scope import Scope
 from .sequences import sequence_module
 from .shapes import integer_part
-from .slicing import by_deltas, delta_order, is_bounded, prepared, with_bounds
+from .signs import Unreadable
+from .special import TABLE
 from .symbols import (
     addends,
     as_formula,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -27,13 +27,21 @@ T = TypeVar("T")
 
 
 class Arrangement:
-    """An integral as its cells. Its symbol ``name``, if any, is one more variable, in ``span``."""
+    """An integral as its cells. Its symbol ``name``, if any, is one more variable, in ``span``.
+
+    The ring has the constants of some ``more`` formulas too.
+    """
 
     def __init__(
-        self, integral: Integral, name: str | None = None, span: Interval = (None, None)
+        self,
+        integral: Integral,
+        name: str | None = None,
+        span: Interval = (None, None),
+        more: Sequence[Expression] = (),
     ) -> None:
         ranges = (*integral.ranges, *([Range(name)] if name else []))
-        self.integral, self.scope = integral, scope_of([integral._replace(ranges=ranges)], [])
+        self.integral, self.name, self.span = integral, name, span
+        self.scope = scope_of([integral._replace(ranges=ranges)], [], *more)
         #: The innermost comes first, and the symbol last.
         self.variables = tuple(self.scope.atom(r.symbol) for r in ranges)
         self.inner = self.variables[: len(integral.ranges)]

@@ -21,7 +21,7 @@ from .equations import Equation
 from .infinity import _top
 from .places import Analysis, Places
 from .reading import FormulaReader
-from .region import Region
+from .region import Region, _bounded
 from .ring import Ratio, valuation
 from .shapes import Argument, Sum, add, as_argument, times
 from .special import DERIVATIVES, TABLE
@@ -30,11 +30,13 @@ from .symbols import function_name, is_integer
 
 
 class Rates:
-    """The further ``walls`` that the phases make, and whether these are proved ``complete``."""
+    """The further ``walls`` that the phases make, and whether these are proved ``complete``.
+
+    The walls belong to ``arrangement``, which is the given one over a ring that holds the phases.
+    """
 
     def __init__(self, arrangement: Arrangement) -> None:
-        self.arrangement, self.scope = arrangement, arrangement.scope
-        self.analysis, self.far = Analysis(arrangement.region), arrangement.unbounded()
+        self._take(arrangement)
         shapes = [shape for _, _, f in arrangement.cells for shape in f]
         calls = {g for shape in shapes for g in shape.calls() if not g.is_delta()}
         self.calls = [
@@ -46,9 +48,15 @@ class Rates:
         self.walls: Places = set()
         self.complete = all(g.equation.exponential_order for g in self.calls)
         if any(map(self._may_be_infinite, arguments)):
-            self.complete &= len(arrangement.inner) == 1
-            for phase in self._phases(arrangement.integral.f):
-                self._add(*growth_and_angle(phase))
+            phases = list(map(growth_and_angle, self._phases(arrangement.integral.f)))
+            more = [part for pair in phases for part in pair]
+            self._take(Arrangement(arrangement.integral, arrangement.name, arrangement.span, more))
+            for growth, angle in phases:
+                self._add(growth, angle)
+
+    def _take(self, arrangement: Arrangement) -> None:
+        self.arrangement, self.scope = arrangement, arrangement.scope
+        self.analysis, self.far = Analysis(arrangement.region), arrangement.unbounded()
 
     def _may_be_infinite(self, z: Argument) -> bool:
         if variables_of(z) & set(self.far):
@@ -85,8 +93,8 @@ class Rates:
             return found
         if head is add_vararg or name in ("abs", "max", "min"):
             return _distinct([phase for g in operands for phase in self._phases(g)])
-        if name == "exp":
-            return operands
+        if name in ("exp", "sinh", "cosh"):
+            return operands + [-operands[0]] * (name != "exp")
         name = name or (head.function().name() if hasattr(head, "function") else "")
         kind = DERIVATIVES.get(name, name)
         equations = [g.equation for g in self.calls if g.kind == kind]
@@ -110,6 +118,7 @@ class Rates:
         if (least := min(edge)) or not r:
             yield SR.zero()
         if r:
+            self.complete &= len(edge) == 2
             power, k = self.scope.expression(-edge[least] / edge[order]), order - least
             for j in range(k):
                 turn = SR.pi() * (2 * j + bool(power.n().real() < 0)) / k
@@ -117,22 +126,34 @@ class Rates:
                 yield size * (turn.cos() + SR.I() * turn.sin()) * z**r / r
 
     def _add(self, growth: Expression, angle: Expression) -> None:
-        """The walls of one phase. It is no danger in one variable if its real part dominates."""
-        x, zero = self.arrangement.inner[0], self.scope.ring.zero()
+        """The walls of one phase.
+
+        In one variable they suffice: off them, a turn of the path near each end makes every term
+        that is not a power decay, uniformly for the nearby complex values of the symbol.
+        """
+        zero = self.scope.ring.zero()
         for real, region in self._values(growth):
             # A root of a negative number oscillates, and leaves the growth to the other terms.
             sure = {s: c for s, c in real.items() if region.is_real(as_argument({s: c}, zero))}
-            for imaginary, _ in self._values(angle):
+            for imaginary, other in self._values(angle):
                 square = add([times(real, real), times(imaginary, imaginary)])
                 for f in (real, sure, square):
                     self.walls |= self.analysis.places(self._leading(as_argument(f, zero)))
                 a, b = (as_argument(f, zero) for f in (real, imaginary))
-                self.complete &= (
-                    isinstance(a, Ratio)
-                    and isinstance(b, Ratio)
-                    and all(region.is_real(z) and not z.denominator.degree(x) for z in (a, b))
-                    and max(a.numerator.degree(x), 0) >= b.numerator.degree(x)
-                )
+                self.complete &= region.is_real(a) and other.is_real(b)
+                self.complete &= len(self.arrangement.inner) == 1 or self._decays(a, b)
+
+    def _decays(self, real: Argument, imaginary: Argument) -> bool:
+        """Whether a polynomial phase is ruled, in all directions, by fixed negative terms."""
+        if not (isinstance(real, Ratio) and isinstance(imaginary, Ratio)):
+            return False
+        if not (self.far and real.denominator.is_one() and imaginary.denominator.is_one()):
+            return False
+        # A term with another symbol has no known sign, so the test succeeds only if it is smaller.
+        phase = real.numerator + self.scope.spare * imaginary.numerator
+        region = self.arrangement.region
+        sides = [phase, *region.within(dict(region.faces())).sides]
+        return _bounded(self.scope, sides, self.far) == set(self.far)
 
     def _values(self, e: Expression) -> Iterator[tuple[Sum, Region]]:
         """The algebraic terms of ``e``, on each of its cells."""
@@ -146,6 +167,7 @@ class Rates:
         """Polynomials that vanish where some branch of ``z`` grows more slowly than nearby."""
         coefficients = [c for c in minimal_polynomial(z) if c]
         for p in self._poles(coefficients):
+            yield p
             yield Ratio.of(min(coefficients, key=lambda c: valuation(p, c))).numerator
         parts = list(map(Ratio.of, coefficients))
         directions = [{x: QQ.one()} for x in self.far]
@@ -156,10 +178,10 @@ class Rates:
                 {x: QQ((1, k)) for x, k in degrees.items()},
             ]
         for weights in directions:
-            tops = [(_top(a, weights), _top(b, weights)[0]) for a, b in parts]
-            (above, form), below = max(tops, key=lambda top: top[0][0] - top[1])
+            tops = [(_top(a, weights), _top(b, weights)) for a, b in parts]
+            (above, form), (below, divisor) = max(tops, key=lambda top: top[0][0] - top[1][0])
             if above > below:
-                yield form
+                yield form * divisor
 
 
 def _distinct(phases: list[Expression]) -> list[Expression]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from contextlib import suppress
 
 from sage.all import SR, oo
@@ -13,8 +14,10 @@ from .formulas import ADVICE
 from .ranges import Integral, Range
 from .reading import PIECEWISE
 from .rewriting import step, subexpressions
+from .ring import Ratio, factors
+from .scope import Scope
 from .signs import Unreadable, refusal
-from .symbols import function_name, multiplicands, symbols_of
+from .symbols import function_name, symbols_of
 
 _LINE = (SR(-oo), SR(oo))
 
@@ -71,7 +74,7 @@ def with_bounds(integral: Integral) -> Integral:
 
 
 def prepared(integral: Integral) -> list[Integral]:
-    """Integrals with the same sum, whose walls are algebraic.
+    """Integrals with the same sum, whose walls are algebraic if there are several variables.
 
     Each term has at most one delta, and every factor of its argument has the innermost variable.
     """
@@ -81,13 +84,24 @@ def prepared(integral: Integral) -> list[Integral]:
         return part
 
     exact = (parts for parts in forms(integral, set()) if all(part.exact for part in parts))
-    return [new for part in first_readable(exact, checked) for new in _with_inner_deltas(part)]
+    try:
+        found = first_readable(exact, checked)
+    except Unreadable:
+        # A single integral needs no differential equation.
+        if len(integral.ranges) > 1:
+            raise
+        found = [integral]
+    return [new for part in found for new in _with_inner_deltas(part)]
 
 
 def _sees(own: Range, delta: Expression) -> bool:
     """Whether every zero of the argument of a delta moves with a variable."""
-    parts = multiplicands(delta.operands()[0].numerator().factor())
-    return all(g.has(own.symbol) for g in parts if g.variables())
+    z = delta.operands()[0]
+    scope = Scope(z, sorted({own.name, *symbols_of(z)}), [])
+    if (value := scope.rational(z)) is None:
+        raise refusal(delta, "its argument is not a rational function")
+    places = (p for p, _ in factors(Ratio.of(value).numerator) if scope.has_variables(p))
+    return all(p.degree(scope.atom(own.symbol)) for p in places)
 
 
 def _with_inner_deltas(integral: Integral) -> list[Integral]:
@@ -149,10 +163,10 @@ def _moved_inside(integral: Integral, k: int) -> Integral:
     return Integral(f, (ranges.pop(k), *ranges))
 
 
-def is_bounded(integral: Integral) -> bool:
-    """True only if the integrand is a polynomial on each cell, and 0 outside a bounded set."""
-    try:
-        found = Arrangement(integral)
-    except Unreadable:
-        return False
-    return found.is_polynomial() and not found.unbounded()
+def supports(found: Arrangement) -> Iterator[Integral]:
+    """For each cell, the integral over the whole space of steps that cut out a set around it."""
+    ranges = found.integral.ranges
+    for _, region, _ in found.cells:
+        steps = (step(found.scope.expression(p)) for p in region.sides)
+        f = SR.one().mul(*steps, *map(_indicator, ranges))
+        yield Integral(f, tuple(Range(r.name, _LINE) for r in ranges))
