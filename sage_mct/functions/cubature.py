@@ -12,49 +12,47 @@ import math
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from itertools import count, product
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
-from sage.all import QQ, ComplexBallField, RealBallField
+from sage.all import QQ, SR, ComplexBallField, RealBallField
+from sage.structure.element import Expression
 
 from ..aliases import Ball, Field, Number
-from ..integrands import BallFormula, Integral, is_finite, sharpened
+from ..integrands import BallFormula, Integral, fresh, is_finite, log2, magnitude, radius, sharpened
 from ..kernels import check
+from ..runtime import collection_paused
 from .gauss import gauss_error, gauss_rule, usual_degree
 
 #: A middle and a radius for each side.
 Box = tuple[tuple[Number, Number], ...]
-#: A bound that may depend on the outer variables, as a function of a field and of their values.
-Bound = Callable[..., Ball]
 
 _HALF = QQ((1, 2))
 _REALS = RealBallField(53)
 #: The sums of the half-axes of the ellipses that are tried.
-_ELLIPSES = (2, 2.75, 3.5, 4.25, 5.5, 8, 12, 20, 50, 250, 2.0**12, 2.0**20, 2.0**40)
-#: The most operations, at 256 bits, by the number of variables being one or more.
-_WORK = (3e7, 3e6)
+_ELLIPSES = (2.25, 3, 4, 5.5, 8, 14, 32, 128, 2.0**12, 2.0**20, 2.0**40)
+#: The most work, in products of balls.
+_WORK = 3e6
 #: The number of values that are computed at once.
 _BATCH = 20_000
 
 
-def log2(z: Ball) -> float:
-    """The logarithm of the largest absolute value in a ball, whatever its exponent."""
-    size = _REALS(z.above_abs())
-    if not size.is_finite():
-        return math.inf
-    return -math.inf if size.is_zero() else float(size.log().mid()) / math.log(2)
+class Limit(Protocol):
+    """A bound of a range, with these methods of ``BallFormula``."""
 
-
-def radius(z: Ball) -> Ball:
-    """An upper bound. Sage's own method fails on large exponents."""
-    return _REALS(z.real().rad_as_ball() + z.imag().rad_as_ball())
+    def __call__(self, field: Field, *values: Ball) -> Ball: ...
+    def on_grid(self, field: Field, *values: np.ndarray) -> np.ndarray: ...
+    def analytic(self, field: Field, *values: Ball) -> tuple[Ball, bool]: ...
+    def cost(self) -> list[int]: ...
 
 
 class Cube:
     """An integrand times the Jacobian, as a function on the unit cube, outermost variable first."""
 
-    def __init__(self, f: BallFormula, bounds: Sequence[Sequence[BallFormula]]) -> None:
-        self.f, self.bounds = f, bounds
+    def __init__(self, f: Expression, names: Sequence[str], bounds: Sequence[Sequence[Limit]]):
+        # The weight of the innermost rule is a factor, so that it takes in the constant ones.
+        weight = fresh("weight_", {*names, *map(str, f.variables())})
+        self.f, self.bounds = BallFormula(f * SR.symbol(weight), [weight, *names]), bounds
 
     @classmethod
     def of(cls, integral: Integral, symbols: Sequence[str] = ()) -> Cube | None:
@@ -67,56 +65,64 @@ class Cube:
             [BallFormula(b, names[: len(symbols) + k]) for b in r.bounds]
             for k, r in enumerate(ranges)
         ]
-        return cls(BallFormula(integral.f, names), bounds)
+        return cls(SR(integral.f), names, bounds)
 
-    def _mapped(self, value: Callable[..., Ball], point: Sequence[Ball]) -> Ball:
+    def _mapped(
+        self, value: Callable[[Limit, list[Ball]], Ball], point: Sequence[Ball], weight: Ball
+    ) -> tuple[Ball, list[Ball]]:
+        """The integrand, and the length of each range."""
         values, lengths = list(point[: len(point) - len(self.bounds)]), []
         for bounds, u in zip(self.bounds, point[len(values) :]):
             a, b = (value(bound, values) for bound in bounds)
             lengths.append(b - a)
             values.append(a + lengths[-1] * u)
-        return value(self.f, values), lengths
+        return value(self.f, [weight, *values]), lengths
 
     def at(self, field: Field, point: Sequence[Number]) -> Ball:
-        value, lengths = self._mapped(lambda g, xs: g(field, *xs), list(map(field, point)))
+        value, lengths = self._mapped(
+            lambda g, xs: g(field, *xs), list(map(field, point)), field(1)
+        )
         return math.prod(lengths, start=value)
 
     def analytic(self, field: Field, point: Sequence[Ball]) -> tuple[Ball, bool]:
         """As for a formula. The bounds must be real."""
         reals = []
 
-        def extension(g: BallFormula, values: Sequence[Ball]) -> Ball:
+        def extension(g: Limit, values: Sequence[Ball]) -> Ball:
             z, real = g.analytic(field, *values)
             reals.append(real)
             return z
 
         check()
-        value, lengths = self._mapped(extension, point)
+        value, lengths = self._mapped(extension, point, field.one())
         return math.prod(lengths, start=value) if all(reals[:-1]) else field(math.nan), reals[-1]
 
-    def rule(self, field: Field, box: Box, degrees: Sequence[int]) -> Ball:
-        """The sum of the Gauss rule on a box."""
+    # Arrays of balls hold no cycles, and the search for them would double the time.
+    @collection_paused()
+    def rule(self, field: Field, box: Box, rules: Sequence[Sequence[np.ndarray]]) -> Ball:
+        """The sum on a box, from the nodes and the weights for each variable."""
         axes, weights, total = [], [], field.zero()
-        for k, ((middle, r), n) in enumerate(zip(box, degrees)):
-            nodes, own = gauss_rule(n, field.precision())
+        rounded = np.frompyfunc(field, 1, 1)
+        for k, ((middle, r), (nodes, own)) in enumerate(zip(box, rules)):
             start, length = (np.full(1, field(c), dtype=object) for c in (middle - r, 2 * r))
-            axes.append((start + length * nodes).reshape(-1, *[1] * (len(box) - k - 1)))
-            weights.append(own * length)
-        rows = max(1, _BATCH // math.prod(degrees[1:]))
-        for first in range(0, degrees[0], rows):
+            if nodes[0].parent() is not field:
+                nodes, own = rounded(nodes), rounded(own)
+            shape = (-1, *[1] * (len(box) - k - 1))
+            axes.append((start + length * nodes).reshape(shape))
+            weights.append((own * length).reshape(shape))
+        rows = max(1, _BATCH // math.prod(map(len, weights[1:])))
+        for first in range(0, len(weights[0]), rows):
             part = slice(first, first + rows)
+            *outer, inner = [weights[0][part], *weights[1:]]
             terms, lengths = self._mapped(
-                lambda g, xs: g.on_grid(field, *xs), [axes[0][part], *axes[1:]]
+                lambda g, xs: g.on_grid(field, *xs), [axes[0][part], *axes[1:]], inner
             )
-            for own, length in zip([weights[0][part], *weights[1:]][::-1], lengths[::-1]):
+            for k, length in enumerate(reversed(lengths)):
                 # The length of a range does not depend on its own variable.
-                terms = np.atleast_1d((terms * own).sum(axis=-1)) * _without_last_axis(length)
-            total += terms[0]
+                terms = terms.sum(axis=-1 - k, keepdims=True) * length
+                terms = terms * outer.pop() if outer else terms
+            total += terms.item()
         return total
-
-
-def _without_last_axis(array: np.ndarray) -> np.ndarray:
-    return np.atleast_1d(array[..., 0])
 
 
 def _interval(field: Field, middle: Number, r: Number) -> Ball:
@@ -183,103 +189,117 @@ def is_analytic(integral: Integral, values: Mapping[str, Ball]) -> bool:
 
 class _Plan(NamedTuple):
     box: Box
+    #: The numbers of nodes. There are none if the whole box is negligible.
     degrees: list[int]
     error: Ball
+    #: The logarithm of an estimate of the mass.
+    mass: float
 
 
 class _Cubature:
     """The boxes are taken by decreasing bound, so that the size is soon known."""
 
-    def __init__(self, cube: Cube, bits: int, size: float) -> None:
-        self.cube, self.bits, self.dimension = cube, bits, len(cube.bounds)
+    def __init__(self, cube: Cube, bits: int, size: float, work: float) -> None:
+        self.cube, self.bits, self.dimension, self.work = cube, bits, len(cube.bounds), work
         #: The logarithm of the largest mass that was seen in a box.
         self.size = size
-        self.work = _WORK[self.dimension > 1]
         self.cost = cube.f.cost()
-
-    def _field(self, box: Box) -> Field:
-        return ComplexBallField(64 * (2 + int(-math.log2(min(r for _, r in box)) + 20) // 64))
+        #: The variables, in binary, on which a bound depends.
+        self.tied = 0
+        for bounds in cube.bounds:
+            for bound in bounds:
+                for mask, cost in enumerate(bound.cost()):
+                    self.tied |= mask if cost else 0
 
     def _analytic(self, field: Field, point: Sequence[Ball]) -> tuple[Ball, bool]:
-        self.work -= 100 + 4 * sum(self.cost)
+        self.work -= 200 + 4 * sum(self.cost)
         return self.cube.analytic(field, point)
 
-    def _sample(self, box: Box) -> Field:
-        """Note the mass of a box, and return a field in which the integrand has some digits."""
+    def _sample(self, box: Box) -> Ball:
+        """An estimate of the mass of a box, in a field where the integrand has some digits."""
         point = [middle + r * QQ((3 + 2 * k, 17)) for k, (middle, r) in enumerate(box)]
-        field = self._field(box)
-        z = sharpened(lambda own: self.cube.at(own, point), 20, field.precision(), 4)
+        start = 64 * (2 + (max(r.denominator().nbits() for _, r in box) + 20) // 64)
+        z = sharpened(lambda field: self.cube.at(field, point), 20, start, 4)
         if z.contains_zero():
             # It may be identically 0, and then only rounding errors can set a scale.
-            z = self.cube.at(field, point)
+            z = self.cube.at(ComplexBallField(start), point)
+        z *= _volume(box)
         if is_finite(z):
-            self.size = max(self.size, log2(z * _volume(box)))
-        return z.parent()
+            self.size = max(self.size, magnitude(z) - 1)
+        return z
 
     def _on_ellipse(self, field: Field, box: Box, k: int, rho: float) -> Ball | None:
         """A bound when one variable is in an ellipse around its side, and the others are real."""
         exact = QQ(rho)
-        wide, high = (box[k][1] * (exact + sign / exact) for sign in (1, -1))
+        lengths = [2 * r for _, r in box]
+        lengths[k], height = (box[k][1] * (exact + sign / exact) for sign in (1, -1))
 
         def value(part: Box) -> Ball:
-            # The last side is the imaginary part, and each side is a share of the whole.
+            # Each side is a share of the whole, and the last one is the imaginary part.
             gaps = (max(0, abs(2 * middle - 1) - 2 * r) for middle, r in (part[k], part[-1]))
             if sum(gap**2 for gap in gaps) > 1:
                 return field.zero()
-            point = [
+            *point, y = (
                 _interval(field, middle + (u - _HALF) * length, s * length)
-                for j, ((middle, r), (u, s)) in enumerate(zip(box, part))
-                for length in [wide if j == k else 2 * r]
-            ]
-            y = _interval(field, (part[-1][0] - _HALF) * high, part[-1][1] * high)
+                for (middle, _), (u, s), length in zip((*box, (0, 0)), part, (*lengths, height))
+            )
             balls = [field(x, y) if j == k else field(x) for j, x in enumerate(point)]
             return self._analytic(field, balls)[0]
 
         whole = ((_HALF, _HALF),) * (self.dimension + 1)
-        return _largest(value, whole, (0, 14, 100, 200)[self.dimension - 1])
+        return _largest(value, whole, (0, 6, 40, 100)[self.dimension - 1])
 
     def _degree(self, field: Field, box: Box, k: int, goal: float) -> tuple[int, Ball] | None:
         """The fewest nodes in one variable that were found to be enough, and their error."""
-        best = None
+        least, error, volume = math.inf, None, _volume(box)
         for rho in _ELLIPSES:
             if (bound := self._on_ellipse(field, box, k, rho)) is None:
                 break
-            least = (max(log2(bound * _volume(box)) - goal, 0) + 2) / (2 * math.log2(rho))
-            if best and least >= best[0] or not least < 1e6:
+            if not (n := (max(log2(bound * volume) - goal, 0) + 2) / math.log2(rho**2)) < least:
                 break
-            best = least, bound, rho
-        if best is None or (n := usual_degree(best[0])) > 40 + 0.55 * self.bits:
+            least, error = n, (bound * volume, rho)
+        if error is None or least > 40 + self.bits / 2:
             return None
-        return n, gauss_error(best[1] * _volume(box), best[2], n)
+        degree = usual_degree(least, 3 if self.dimension == 1 else 5)
+        return degree, gauss_error(*error, degree)
 
-    def _plans(self) -> tuple[list[_Plan], bool] | None:
+    def _price(self, degrees: Sequence[int]) -> float:
+        """The work of a rule. Each part is computed along the axes that it has."""
+        total = math.prod(degrees)
+        for mask, cost in enumerate(self.cost):
+            # The first symbol is the weight, which has the last axis.
+            axes = mask >> 1 | (mask & 1) << self.dimension - 1 | self.tied
+            total += cost * math.prod(n for k, n in enumerate(degrees) if axes >> k & 1)
+        return total * max(1, self.bits / 400)
+
+    def plans(self, depth: int) -> tuple[list[_Plan], bool] | None:
         """Boxes that cover the cube, and whether the integrand is real on all of them."""
-        queue: list[tuple[float, float, int, Box, Ball]] = []
+        queue: list[tuple[float, Number, int, Box, Ball, Ball]] = []
         plans, order, real = [], count(), True
         new = [((_HALF, _HALF),) * self.dimension]
-        deepest = QQ(2) ** -(200 + self.bits if self.dimension == 1 else 12)
         while new or queue:
             for box in new:
-                field = self._sample(box)
+                field = (sample := self._sample(box)).parent()
                 z, is_real = self._analytic(field, _balls(field, box))
-                real = real and (is_real or not is_finite(z))
-                mass = z * _volume(box)
-                heapq.heappush(queue, (-log2(mass), _volume(box), next(order), box, mass))
-            *_, box, mass = heapq.heappop(queue)
-            goal, new, k = self.size - self.bits - 6, [], _widest(box)
-            if is_finite(mass) and log2(mass) <= goal:
-                plans.append(_Plan(box, [], _REALS(mass.above_abs())))
+                real, z = real and (is_real or not is_finite(z)), z * _volume(box)
+                heapq.heappush(queue, (-magnitude(z), _volume(box), next(order), box, z, sample))
+            *_, box, bound, sample = heapq.heappop(queue)
+            goal, new, k = self.size - self.bits - 5, [], _widest(box)
+            if is_finite(bound) and magnitude(bound) <= goal:
+                plans.append(_Plan(box, [], _REALS(bound.above_abs()), goal))
                 continue
             found: list[tuple[int, Ball]] = []
-            while is_finite(mass) and len(found) < self.dimension:
-                if (own := self._degree(mass.parent(), box, len(found), goal)) is None:
-                    k = len(found) if box[len(found)][1] * 8 > box[k][1] else k
+            while is_finite(bound) and (j := len(found)) < self.dimension:
+                if (own := self._degree(sample.parent(), box, j, goal)) is None:
+                    k = j if box[j][1] * 8 > box[k][1] else k
                     break
                 found.append(own)
             if len(found) == self.dimension:
-                plans.append(_Plan(box, [n for n, _ in found], sum(error for _, error in found)))
-                self.work -= self._price(plans[-1].degrees)
-            elif box[k][1] < deepest:
+                degrees, errors = zip(*found)
+                mass = min(magnitude(bound), magnitude(sample) + 64, self.size)
+                plans.append(_Plan(box, list(degrees), sum(errors), mass))
+                self.work -= self._price(degrees)
+            elif box[k][1].denominator().nbits() > depth:
                 return None
             else:
                 new = _halves(box, k)
@@ -287,49 +307,42 @@ class _Cubature:
                 return None
         return plans, real
 
-    def _price(self, degrees: Sequence[int]) -> float:
-        """The operations of a rule, each part being computed along the axes that it has."""
-        steps = 2 * math.prod(degrees) + sum(
-            cost * math.prod(n for k, n in enumerate(degrees) if mask >> k & 1 or self._tied(k))
-            for mask, cost in enumerate(self.cost)
-        )
-        return steps * (max(1, self.bits / 400) if self.dimension > 1 else 1)
-
-    def _tied(self, k: int) -> bool:
-        """Whether a bound depends on a variable."""
-        return any(
-            cost and mask >> k & 1
-            for bounds in self.cube.bounds[1:]
-            for bound in bounds
-            for mask, cost in enumerate(bound.cost())
-        )
-
-    def integral(self) -> Ball | None:
-        if (found := self._plans()) is None:
-            return None
-        plans, real = found
-        start = 64 * (self.bits // 64 + 2) if self.bits % 64 > 40 else 64 * (self.bits // 64 + 1)
-        field, total = ComplexBallField(start), ComplexBallField(start).zero()
-        for box, degrees, error in plans:
-            z = field.zero()
-            for k in range(6 if degrees else 0):
-                z = self.cube.rule(ComplexBallField(start + 64 * (3**k - 1)), box, degrees)
-                if log2(radius(z)) <= self.size - self.bits - 2:
+    def value(self, plan: _Plan) -> Ball:
+        """The sum of a rule, at a precision that a trial with two nodes has shown to be enough."""
+        goal, usual = self.size - self.bits - 3, 64 * ((self.bits + 88) // 64)
+        bits = 64 * int(max(plan.mass - goal + 85, 64) // 64)
+        for _ in range(9):
+            for degrees in ([2] * self.dimension, plan.degrees):
+                rules = [gauss_rule(n, max(bits, usual)) for n in degrees]
+                z = self.cube.rule(ComplexBallField(bits), plan.box, rules)
+                if magnitude(radius(z)) > goal:
                     break
-            total += field(z).add_error(error)
-        return None if not is_finite(total) else field(total.real()) if real else total
+            else:
+                return z
+            bits = 64 * (bits * 3 // 128 + 1)
+        return z if degrees is plan.degrees else z.parent()(math.nan)
 
 
 def _volume(box: Box) -> Number:
     return math.prod(2 * r for _, r in box)
 
 
-def cubature(cube: Cube, bits: int, size: float = -math.inf) -> Ball | None:
-    """The integral over the cube. No accuracy is sought beyond ``bits`` below ``2^size``."""
-    field = ComplexBallField(2 * bits + 128)
-    if _fails_at_a_point(lambda box: cube.analytic(field, _balls(field, box))[0], len(cube.bounds)):
+def cubature(cube: Cube, bits: int, size: float, depth: int, work: float = 1) -> Ball | None:
+    """The integral over the cube, if it is not halved more than ``depth`` times in one direction.
+
+    No accuracy is sought beyond ``bits`` below ``2^size``. The ``work`` is a multiple of the usual.
+    """
+    fine, field = ComplexBallField(bits + depth + 128), ComplexBallField(bits + 30)
+    if _fails_at_a_point(lambda box: cube.analytic(fine, _balls(fine, box))[0], len(cube.bounds)):
         return None
-    return _Cubature(cube, bits, size).integral()
+    run = _Cubature(cube, bits, size, _WORK * work)
+    if (found := run.plans(depth)) is None:
+        return None
+    plans, real = found
+    total = field.zero()
+    for plan in plans:
+        total += field(run.value(plan) if plan.degrees else 0).add_error(plan.error)
+    return None if not is_finite(total) else field(total.real()) if real else total
 
 
 def smooth_integral(integral: Integral, bits: int) -> Ball | None:
@@ -338,5 +351,8 @@ def smooth_integral(integral: Integral, bits: int) -> Ball | None:
     There is none if the integrand is not seen to be analytic on the closed region, or if the work
     would take more than a few seconds.
     """
-    cube = Cube.of(integral)
-    return cubature(cube, bits) if cube and 1 <= len(integral.ranges) <= 4 else None
+    if not 1 <= len(integral.ranges) <= 4 or (cube := Cube.of(integral)) is None:
+        return None
+    if len(integral.ranges) == 1:
+        return cubature(cube, bits, -math.inf, 80, max(1, bits / 200) ** 2)
+    return cubature(cube, bits, -math.inf, 10)

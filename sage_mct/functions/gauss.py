@@ -12,9 +12,9 @@ from ..aliases import Ball
 from ..kernels import check
 
 
-def usual_degree(least: float) -> int:
-    """An even number of nodes, from a short list, so that a rule serves many times."""
-    step = max(2, 1 << max(0, int(least).bit_length() - (5 if least < 128 else 3)))
+def usual_degree(least: float, digits: int) -> int:
+    """An even number of nodes, with few binary digits, so that a rule serves many times."""
+    step = max(2, 1 << max(0, int(least).bit_length() - digits))
     return max(2, step * math.ceil(least / step))
 
 
@@ -44,7 +44,7 @@ def gauss_rule(n: int, bits: int) -> tuple[np.ndarray, np.ndarray]:
     previous = fields[-1].one()
     for k in range(half):
         check()
-        y = (math.cos(math.pi * (4 * k + 3) / (4 * n + 2)) * (1 - (n - 1) / (8 * n**3))) ** 2
+        y: Ball = (math.cos(math.pi * (4 * k + 3) / (4 * n + 2)) * (1 - (n - 1) / (8 * n**3))) ** 2
         for reals in fields:
             y = reals(y).squash()
             y -= p(y) / slope(y)

@@ -1,19 +1,22 @@
-"""The integral over an interval of a formula that is analytic inside it."""
+"""The integral over an interval of a formula that is analytic inside it.
+
+The certified rule takes the middle, with every feature that a survey of the ends has found. The
+tanh-sinh rule takes what is left towards an end that is singular or infinite.
+"""
 
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import numpy as np
-from sage.all import QQ, ComplexBallField
+from sage.all import QQ, SR, ComplexBallField
 from sage.structure.element import Expression
 
 from ..aliases import Ball, Field, Number
-from ..integrands import BallFormula, addends, is_finite
-from .cubature import Cube, cubature, log2
+from ..integrands import BallFormula, addends, is_finite, magnitude, multiplicands, radius
+from .cubature import Cube, cubature
 from .double_exponential import tanh_sinh
-from .ends import RATIO, Approach, Survey
+from .ends import RATIO, SHELL, Approach, Survey, Trend, has_wave, survey, trend
 from .points import RealPoint
 
 
@@ -29,51 +32,50 @@ class Oscillating(ArithmeticError):
         return f"the integrand oscillates without end at the {('lower', 'upper')[self.end]} bound"
 
 
-class _Mark(NamedTuple):
+class _Mark:
     """A point at a rational distance from another, as a bound for a ``Cube``."""
 
-    origin: RealPoint
-    offset: Number = 0
+    def __init__(self, origin: RealPoint, offset: Number = 0) -> None:
+        self.origin, self.offset = origin, offset
+        self._balls: dict[int, Ball] = {}
 
-    def __call__(self, field: Field) -> Ball:
-        return field(self.origin.ball(field.precision())) + self.offset
+    def __call__(self, field: Field, *_: Ball) -> Ball:
+        if (bits := field.precision()) not in self._balls:
+            self._balls[bits] = field(self.origin.ball(bits)) + self.offset
+        return self._balls[bits]
 
-    def analytic(self, field: Field) -> tuple[Ball, bool]:
+    def analytic(self, field: Field, *_: Ball) -> tuple[Ball, bool]:
         return self(field), True
 
-    def on_grid(self, field: Field) -> np.ndarray:
+    def on_grid(self, field: Field, *_: np.ndarray) -> np.ndarray:
         return np.full(1, self(field), dtype=object)
 
+    def cost(self) -> list[int]:
+        return []
 
-def _mark(way: Approach, d: Number) -> _Mark:
-    return _Mark(way.origin, way.length / d if way.far else way.length * d)
 
-
-def _approaches(f: BallFormula, a: RealPoint, b: RealPoint) -> list[Approach]:
+def _approaches(a: RealPoint, b: RealPoint) -> list[Approach]:
     """The ways to the two ends, which start apart."""
     if a.infinite or b.infinite:
+        if a.infinite > 0 or b.infinite < 0:
+            raise ValueError("the lower bound of an integral must be below the upper one")
         origin = b if not b.infinite else a if not a.infinite else RealPoint.of(QQ(0))
+        length = QQ(2) ** int(max(1, magnitude(origin.ball(64))))
         return [
-            Approach(f, origin, QQ(2 * end.infinite), True)
-            if end.infinite
-            else Approach(f, origin, QQ((sign, 4)), False)
+            Approach(origin, end.infinite * length or QQ((sign, 4)), bool(end.infinite))
             for end, sign in ((a, 1), (b, -1))
         ]
     for k in range(6, 16):
         if (gap := b.ball(1 << k) - a.ball(1 << k)).accuracy() > 4 and gap > 0:
-            length = QQ(2) ** min(math.floor(log2(gap)) - 3, -2)
-            return [Approach(f, a, length, False), Approach(f, b, -length, False)]
-    raise ArithmeticError("the lower bound of an integral is not seen to be below the upper one")
+            length = QQ(2) ** int(min(magnitude(gap) - 3, -2))
+            return [Approach(a, length, False), Approach(b, -length, False)]
+    raise ValueError("the lower bound of an integral must be below the upper one")
 
 
-def _uncertified(cube: Cube, bits: int, size: float, low: Number, length: Number) -> Ball | None:
-    """A part of the unit interval, by bisection until the tanh-sinh rule converges."""
-    value = tanh_sinh(lambda field, u: cube.at(field, [low + length * u]) * length, bits, size)
-    if value is not None or length < QQ(2) ** -12:
-        return value
-    first = _uncertified(cube, bits, size, low, length / 2)
-    second = None if first is None else _uncertified(cube, bits, size, low + length / 2, length / 2)
-    return None if second is None else first + second
+def _scale(numbers: list[Ball]) -> int:
+    """The largest exponent of these numbers and of their inverses."""
+    sizes = (abs(magnitude(c)) for c in numbers if is_finite(c) and not c.contains_zero())
+    return int(min(max(sizes, default=0), 2000))
 
 
 def _place(end: RealPoint) -> str:
@@ -83,27 +85,114 @@ def _place(end: RealPoint) -> str:
     return str(QQ(end.algebraic) if exact else end.ball(53).mid())
 
 
-def _diverges(f: Expression, survey: Survey) -> bool:
-    """A fast or large wave can hide a term that diverges, so the terms are tried too."""
-    if survey.diverges():
-        return True
-    if survey.decays() or len(terms := addends(f)) == 1:
-        return False
-    way = survey.way
-    ways = (Approach(BallFormula(g, way.f.names), way.origin, way.length, way.far) for g in terms)
-    return sum(Survey(own, survey.bits).diverges() for own in ways) == 1
+class _Line:
+    def __init__(self, f: Expression, name: str, a: RealPoint, b: RealPoint, bits: int) -> None:
+        self.f, self.name, self.ends, self.bits = f, name, (a, b), bits
+        self.formula, self.ways = BallFormula(f, [name]), _approaches(a, b)
+        # The coefficients of the terms make no feature.
+        bare = [g for term in addends(f) for g in multiplicands(term) if g.variables()]
+        numbers = [c for g in bare for c in BallFormula(g, [name]).constants(ComplexBallField(128))]
+        self.scale = _scale([*numbers, *(end.ball(64) for end in (a, b) if not end.infinite)])
+        #: A depth beyond every scale that the numbers in the formula are likely to set.
+        self.depth = 24 + 2 * self.scale
+        self.field = ComplexBallField(64 * (4 + self.depth // 32))
 
+    def _error(self, kind: type[Exception], reason: str, k: int | None = None) -> Exception:
+        where = "" if k is None else f" at {self.name} = {_place(self.ends[k])}"
+        return kind(f"the integral of {str(self.f)[:200]} {reason}{where}")
 
-def _tail(survey: Survey, d: Number, size: float) -> Ball | None:
-    """The integral from the coordinate d to the end."""
-    depth = (
-        survey.reach(size - survey.bits - 12)
-        + math.log2(d.numerator())
-        - math.log2(d.denominator())
-    )
-    return tanh_sinh(
-        lambda field, u: survey.way.density(field, u * d) * d, survey.bits, size, max(depth, 0)
-    )
+    def _trend(self, k: int, found: Survey) -> Trend:
+        if abs(found.last_rise()) > 1000:
+            return Trend.DIVERGES if found.last_rise() > 0 else Trend.CONVERGES
+        whole, terms = trend(self.formula, self.ways[k], self.depth), addends(self.f)
+        if whole is Trend.DIVERGES or len(terms) == 1:
+            return whole
+        # A large term can hide one that diverges.
+        trends = [trend(BallFormula(g, [self.name]), self.ways[k], self.depth) for g in terms]
+        alone = trends.count(Trend.DIVERGES) == 1 and Trend.UNKNOWN not in trends
+        return Trend.DIVERGES if alone else whole
+
+    def _surveys(self) -> dict[int, Survey]:
+        """The ends at which the integrand is not analytic. All are seen not to diverge."""
+        surveys, waves = {}, []
+        for k, end in enumerate(self.ends):
+            field = self.field
+            if end.infinite or not is_finite(self.formula.analytic(field, _Mark(end)(field))[0]):
+                surveys[k] = survey(self.formula, self.ways[k], self.depth, self.bits)
+                if (found := self._trend(k, surveys[k])) is Trend.DIVERGES:
+                    raise self._error(ValueError, "diverges", k)
+                waves += [k] * (found is Trend.OSCILLATES)
+        if waves:
+            raise Oscillating(waves[0])
+        return surveys
+
+    def _tail(self, k: int, found: Survey, depth: int, size: float) -> Ball:
+        """The integral from a depth that is beyond the features to an end."""
+        way, d = self.ways[k], QQ(2) ** -depth
+        reach = max(found.reach(size - self.bits - 12) - depth, 0)
+        value = tanh_sinh(
+            lambda field, u: way.mass(self.formula, field, u * d) / u, self.bits, size, reach
+        )
+        if value is not None:
+            return value
+        if has_wave(self.formula, way, self.depth):
+            raise Oscillating(k)
+        if depth > SHELL * found.shells + 16:
+            raise self._error(ArithmeticError, "converges too slowly, or cannot be evaluated,", k)
+        # A singularity may lie near the path.
+        rest = self._tail(k, found, depth + 16, size)
+        marks = [_Mark(way.origin, c) for c in sorted(map(way.offset, (d, d / 2**16)))]
+        return rest + self._between(marks, size)[0]
+
+    def _between(self, marks: list[_Mark], size: float) -> tuple[Ball, bool]:
+        """The integral over a closed interval, and whether it is certified."""
+        cube, work = Cube(self.f, [self.name], [marks]), 2 * max(1, self.bits / 200) ** 2
+        if (value := cubature(cube, self.bits, size, 200 + 2 * self.depth, work)) is not None:
+            return value, True
+        width = magnitude(marks[1](self.field) - marks[0](self.field))
+        for k, end in enumerate(self.ends):
+            if width > 7 and end.infinite and has_wave(self.formula, self.ways[k], self.depth):
+                raise Oscillating(k)
+        # The samples must be dense enough for the narrowest peak that the numbers can make.
+        longest = QQ(2) ** int(8 - self.scale - width)
+        return self._bisected(cube, size, QQ(0), QQ(1), longest), False
+
+    def _bisected(self, cube: Cube, size: float, low: Number, step: Number, most: Number) -> Ball:
+        """A part of the unit interval, in pieces on which the tanh-sinh rule converges."""
+
+        def g(field: Field, u: Ball) -> Ball:
+            return cube.at(field, [low + step * u]) * step
+
+        if step <= most and (value := tanh_sinh(g, self.bits, size)) is not None:
+            return value
+        if step < QQ(2) ** -8:
+            raise self._error(ArithmeticError, "is too rough for any rule, or cannot be evaluated")
+        return sum(self._bisected(cube, size, c, step / 2, most) for c in (low, low + step / 2))
+
+    def integral(self) -> tuple[Ball, bool]:
+        surveys, marks, field = self._surveys(), list(map(_Mark, self.ends)), self.field
+        masses = [m for found in surveys.values() for m in found.masses if m < math.inf]
+        size = max(masses, default=-math.inf)
+        if surveys and not masses:
+            # The integrand may be identically 0, and then only rounding errors can set a scale.
+            noise = self.ways[0].mass(self.formula, field, field(RATIO))
+            size = magnitude(noise) if is_finite(noise) else size
+        depths = {k: math.ceil(SHELL * found.shells) for k, found in surveys.items()}
+        for k, depth in depths.items():
+            marks[k] = _Mark(self.ways[k].origin, self.ways[k].offset(QQ(2) ** -depth))
+        total, certified = self._between(marks, size)
+        size = max(size, magnitude(total) - 2, magnitude(radius(total)) + self.bits - 2)
+        if surveys and 2**50 < abs(size) < math.inf:
+            raise self._error(ArithmeticError, "is too large or too small")
+        for k, found in surveys.items():
+            total += self._tail(k, found, depths[k], size)
+        total = ComplexBallField(self.bits + 30)(total.real() if self._is_real() else total)
+        return total, certified and not surveys
+
+    def _is_real(self) -> bool:
+        """An analytic function that is real on a part of the interval is real on all of it."""
+        points = (way.point(self.field, c) for way in self.ways for c in (1, RATIO))
+        return any(self.formula.analytic(self.field, x)[1] for x in points)
 
 
 def line_integral(
@@ -111,40 +200,7 @@ def line_integral(
 ) -> tuple[Ball, bool]:
     """The integral over a < x < b of a formula that is analytic there, and whether it is certified.
 
-    The radius is about ``2^-bits`` times the integral of the modulus.
+    The radius is about ``2^-bits`` times the integral of the modulus. It is certified if both ends
+    are finite and the formula is proved to be analytic on the closed interval.
     """
-    formula, ends, field = BallFormula(f, [name]), (a, b), ComplexBallField(2 * bits + 128)
-    ways, shown = _approaches(formula, a, b), str(f)[:200]
-    marks, surveys = [_Mark(a), _Mark(b)], {}
-    for k, end in enumerate(ends):
-        if end.infinite or not is_finite(formula.analytic(field, marks[k](field))[0]):
-            surveys[k] = Survey(ways[k], bits)
-            if _diverges(f, surveys[k]):
-                raise ValueError(f"the integral of {shown} diverges at {name} = {_place(end)}")
-    size = max((m for s in surveys.values() for m in s.masses if m < math.inf), default=-math.inf)
-    total = ComplexBallField(bits + 30).zero()
-    for k, survey in surveys.items():
-        for extra in (0, 8, 32):
-            d = RATIO ** (survey.shells + extra)
-            if (tail := _tail(survey, d, size)) is not None:
-                break
-            if survey.oscillates():
-                raise Oscillating(k)
-        else:
-            raise ArithmeticError(
-                f"the integral of {shown} converges too slowly at {name} = {_place(ends[k])}, or "
-                "the integrand cannot be evaluated there"
-            )
-        total, marks[k] = total + tail, _mark(ways[k], d)
-    cube = Cube(formula, [marks])
-    if (middle := cubature(cube, bits, size)) is not None:
-        return total + middle, not surveys
-    for k, survey in surveys.items():
-        if survey.shells > 20 and survey.oscillates():
-            raise Oscillating(k)
-    if (middle := _uncertified(cube, bits, size, QQ(0), QQ(1))) is None:
-        raise ArithmeticError(
-            f"no rule converges for the integral of {shown}: the integrand is too rough, or cannot "
-            "be evaluated"
-        )
-    return total + middle, False
+    return _Line(SR(f), name, a, b, bits).integral()

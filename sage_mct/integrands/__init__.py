@@ -6,7 +6,6 @@ import sage.all  # noqa: F401  (Sage 9 cannot import its modules one by one.)
 
 from .arrangement import Arrangement, first_readable, forms
 from .balls import BallFormula, ball_value, sharpened
-from .branches import is_finite
 from .constant_terms import (
     ConstantTerms,
     Diagonal,
@@ -34,6 +33,7 @@ from .scope import Scope
 from .sequences import sequence_module
 from .shapes import integer_part
 from .signs import Unreadable
+from .sizes import is_finite, log2, magnitude, radius
 from .special import TABLE
 from .symbols import (
     addends,

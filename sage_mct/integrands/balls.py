@@ -17,8 +17,9 @@ from sage.symbolic.operators import add_vararg, mul_vararg
 
 from ..aliases import Ball, Field, Number
 from ..kernels import check
-from .branches import SHEETS, WITHOUT_CUT, Branch, Function, Sheet, hypergeometric, is_finite
+from .branches import SHEETS, WITHOUT_CUT, Branch, Function, Sheet, hypergeometric
 from .disguises import FORMULAS
+from .sizes import is_finite
 from .symbols import function_name, is_integer, is_rational
 
 _CONSTANTS: dict[str, Callable[[Field], Ball]] = {
@@ -28,19 +29,8 @@ _CONSTANTS: dict[str, Callable[[Field], Ball]] = {
     "log2": lambda reals: reals(2).log(),
     "golden_ratio": lambda reals: (1 + reals(5).sqrt()) / 2,
 }
-_ELEMENTARY = {
-    "exp",
-    "log",
-    "sin",
-    "cos",
-    "tan",
-    "sinh",
-    "cosh",
-    "arctan",
-    "sqrt_",
-    "power_",
-    "abs",
-}
+#: The functions that cost a few products, and are accurate on a wide ball.
+_ELEMENTARY = re.compile(r"(arc)?(sin|cos|tan|cot|sec|csc)h?|exp|log|sqrt_|power_")
 
 
 class _Instruction(NamedTuple):
@@ -50,6 +40,7 @@ class _Instruction(NamedTuple):
     function: Function
     operands: tuple[int, ...]
     sheet: Sheet | None
+    special: bool
 
 
 class BallFormula:
@@ -67,7 +58,6 @@ class BallFormula:
         self._numbers: dict[int, Number] = {}
         self._fixed: list[_Instruction] = []
         self._varying: list[_Instruction] = []
-        self._cheap: set[int] = set()
         self._starts: dict[int, list[Ball]] = {}
         self._result = self._compile(e)
 
@@ -80,14 +70,13 @@ class BallFormula:
         if (key, operands) not in self._slots:
             mask = reduce(operator.or_, (self._masks[k] for k in operands))
             slot = self._slot((key, operands), mask)
-            if key in _ELEMENTARY:
-                self._cheap.add(slot)
-            call, sheet = (
-                (function.value, function) if isinstance(function, Sheet) else (function, None)
+            sheet = function if isinstance(function, Sheet) else None
+            call = function.value if isinstance(function, Sheet) else function
+            special = (
+                sheet is not None and not sheet.piecewise and not _ELEMENTARY.fullmatch(str(key))
             )
-            (self._varying if mask else self._fixed).append(
-                _Instruction(slot, call, operands, sheet)
-            )
+            instructions = self._varying if mask else self._fixed
+            instructions.append(_Instruction(slot, call, operands, sheet, special))
         return self._slots[key, operands]
 
     def _compile(self, e: Expression) -> int:
@@ -104,14 +93,26 @@ class BallFormula:
                 self._numbers[self._slot(key, 0)] = number
             return self._slots[key]
         if head in (add_vararg, mul_vararg):
-            binary = operator.add if head is add_vararg else operator.mul
-            slots = sorted(map(self._compile, operands), key=self._masks.__getitem__)
-            return reduce(lambda a, b: self._apply(binary, binary, a, b), slots)
+            return self._chain(operator.add if head is add_vararg else operator.mul, operands)
         if head is operator.pow:
             return self._power(*operands)
         if (name := function_name(e)) in FORMULAS:
             return self._compile(FORMULAS[name](*operands))
         return self._call(name.removesuffix("_held_") or str(head), operands)
+
+    def _chain(self, binary: Function, operands: Sequence[Expression]) -> int:
+        links = [
+            (operator.truediv, self._compile(g.operands()[0]))
+            if binary is operator.mul and _is_inverse(g)
+            else (binary, self._compile(g))
+            for g in operands
+        ]
+        (first, slot), *others = sorted(links, key=lambda link: self._masks[link[1]])
+        if first is operator.truediv:
+            slot = self._apply("inverse", operator.invert, slot)
+        for function, other in others:
+            slot = self._apply(function, function, slot, other)
+        return slot
 
     def _power(self, base: Expression, exponent: Expression) -> int:
         slot = self._compile(base)
@@ -158,6 +159,11 @@ class BallFormula:
         _run(self._varying, slots).append(slots[self._result])
         return slots
 
+    def places(self) -> tuple[list[int], list[tuple[int, ...]]]:
+        """The places among the parts of those that vary, and of the pairs that are added."""
+        sums = [own.operands for own in self._varying if own.function is operator.add]
+        return [own.slot for own in self._varying], sums
+
     def constants(self, field: Field) -> list[Ball]:
         """The values of the subexpressions that have no symbol."""
         return [c for c in self._start(field) if c is not None]
@@ -166,8 +172,8 @@ class BallFormula:
         """For each set of symbols, in binary, the price in products of the parts that have it."""
         prices = [0] * (1 << len(self.names))
         prices[self._masks[self._result]] = 1
-        for slot, _, _, sheet in self._varying:
-            prices[self._masks[slot]] += 1 if not sheet else 5 if slot in self._cheap else 60
+        for slot, _, _, sheet, special in self._varying:
+            prices[self._masks[slot]] += 60 if special else 4 if sheet else 1
         return prices
 
     def __call__(self, field: Field, *values: Ball) -> Ball:
@@ -178,7 +184,7 @@ class BallFormula:
         """The values for arrays of balls. A part is computed only along the axes that it has."""
         slots = [np.full(1, c, dtype=object) for c in self._start(field)]
         slots[: len(values)] = values
-        for slot, function, operands, _ in self._varying:
+        for slot, function, operands, _, _ in self._varying:
             check()
             slots[slot] = np.frompyfunc(function, len(operands), 1)(*(slots[k] for k in operands))
         return slots[self._result]
@@ -189,27 +195,31 @@ class BallFormula:
         A finite result proves that the function extends analytically to these balls, if they hold
         a real point. It does so for a connected union of balls, too, if all the results are finite.
         """
-        slots, failure = self._start(field), (field(math.nan), False)
+        slots = self._start(field)
         slots[: len(values)] = values
-        if not all(z is None or is_finite(z) for z in slots):
-            return failure
         real = [k < len(values) or z is not None and z.is_real() for k, z in enumerate(slots)]
-        for slot, function, operands, sheet in self._varying:
-            real[slot] = all([real[k] for k in operands])  # noqa: C419  (A list is faster.)
+        for slot, function, operands, sheet, special in self._varying:
+            given = [slots[k] for k in operands]
+            real[slot] = all(map(real.__getitem__, operands))
             if sheet:
                 check()
-                branch = sheet.branch(slots[operands[0]], real[operands[0]])
-                if branch is None:
-                    return failure
-                function, real[slot] = branch.formula, real[slot] and branch.real
-            slots[slot] = function(*[slots[k] for k in operands])
+                branch = all(map(is_finite, given)) and sheet.branch(given[0], real[operands[0]])
+                if not branch:
+                    return field(math.nan), False
+                function = branch.enclosure if special else branch.formula
+                real[slot] = real[slot] and branch.real
+            slots[slot] = function(*given)
             if not is_finite(slots[slot]):
-                return failure
+                return field(math.nan), False
         return slots[self._result], real[self._result]
 
 
+def _is_inverse(e: Expression) -> bool:
+    return e.operator() is operator.pow and is_integer(k := e.operands()[1]) and ZZ(k) == -1
+
+
 def _run(instructions: Sequence[_Instruction], slots: list[Ball]) -> list[Ball]:
-    for slot, function, operands, _ in instructions:
+    for slot, function, operands, _, _ in instructions:
         slots[slot] = function(*[slots[k] for k in operands])
     return slots
 

@@ -5,14 +5,17 @@ from __future__ import annotations
 import math
 from typing import Callable, NamedTuple
 
-from sage.all import QQ, ZZ, bernoulli_polynomial
+from sage.all import QQ, ZZ, ComplexBallField, bernoulli_polynomial
 
 from ..aliases import Ball
 from ..kernels import check
+from .gauss_function import gauss_function
+from .sizes import is_finite, radius
 
 #: A function of its argument, and then of its parameters.
 Function = Callable[..., Ball]
 _NAN, _OO = math.nan, math.inf
+_COARSE = ComplexBallField(12)
 
 
 class Branch(NamedTuple):
@@ -26,6 +29,15 @@ class Branch(NamedTuple):
     high: float = _OO
     #: Whether it is real on the interval, for real parameters.
     real: bool = True
+
+    def enclosure(self, z: Ball, *parameters: Ball) -> Ball:
+        """The formula on a ball that may be wide."""
+        if z.accuracy() < 6 and z.below_abs() > 6:
+            # At a low precision Arb takes asymptotic series, which lose far less on a wide ball.
+            w = self.formula(*map(_COARSE, (z, *parameters)))
+            if is_finite(w):
+                return z.parent()(w)
+        return self.formula(z, *parameters)
 
     def holds(self, x: Ball) -> bool:
         """Whether the interval contains a real ball."""
@@ -62,10 +74,6 @@ class Sheet(NamedTuple):
             return next((b for b in (self.main, *self.others) if b.holds(x)), None)
         clear = not self.piecewise and (self.main.holds(x) or not y.contains_zero())
         return self.main if clear else None
-
-
-def is_finite(z: Ball) -> bool:
-    return z.above_abs().is_finite()
 
 
 def _unknown(z: Ball) -> Ball:
@@ -144,9 +152,47 @@ def hypergeometric(p: int, q: int) -> Sheet:
     """The function of its argument, its p upper parameters and its q lower ones."""
 
     def value(z: Ball, *parameters: Ball) -> Ball:
-        return z.hypergeometric(list(parameters[:p]), list(parameters[p:]))
+        w = z.hypergeometric(list(parameters[:p]), list(parameters[p:]))
+        if (p, q) == (2, 0) and not is_finite(w):
+            a, b = parameters
+            return (-1 / z).pow(a) * (-1 / z).hypergeometric_U(a, 1 + a - b)
+        return gauss_function(z, *parameters) if (p, q) == (2, 1) and not is_finite(w) else w
 
     return _sheet(value, high=_OO if p <= q else 1 if p == q + 1 else 0)
+
+
+def _jacobi(z: Ball, n: Ball, a: Ball, b: Ball) -> Ball:
+    if is_finite(w := z.jacobi_P(n, a, b)):
+        return w
+    scale = (n + a + 1).gamma() * (n + 1).rgamma() * (a + 1).rgamma()
+    return scale * gauss_function((1 - z) / 2, -n, n + a + b + 1, a + 1)
+
+
+def _legendre_q(z: Ball, n: Ball, m: Ball | int = 0) -> Ball:
+    if is_finite(w := z.legendre_Q(n, m)):
+        return w
+    angle = (n + m) * (pi := z.parent().pi())
+    return pi / 2 * (angle.cos() * z.legendre_P(n, m) - (-z).legendre_P(n, m)) / angle.sin()
+
+
+def _bessel_k(z: Ball, n: Ball) -> Ball:
+    """The series loses 3 x bits. If that is half of them, Arb turns to a slow quadrature."""
+    field, x = z.parent(), z.real()
+    if z.is_real() and n.is_real() and z.accuracy() > 40 and 16 < x < field.precision() // 2 + 8:
+        lost = 3 * int(x.mid())
+        fine = ComplexBallField(64 * ((max(field.precision(), lost) + lost) // 64 + 2))
+        value = field(fine(z.squash()).bessel_K(fine(n.squash()))).real()
+        # Both partial derivatives are below K of the order |n| + 1, and that is below this.
+        slope = ((n.above_abs() + 1) ** 2 / (2 * x) - x).exp()
+        return field(value.add_error(slope * (radius(z) + radius(n))))
+    return z.bessel_K(n)
+
+
+def _erfc(z: Ball) -> Ball:
+    """Arb's own function is only a bound for a large argument."""
+    if z.real() > 1000 and z.accuracy() > 10:
+        return z.parent()(0.5).gamma(z**2) / z.parent().pi().sqrt()
+    return z.erfc()
 
 
 def _elliptic(sine_squared: Ball, m: Ball) -> Ball:
@@ -155,18 +201,24 @@ def _elliptic(sine_squared: Ball, m: Ball) -> Ball:
 
 
 def _inverse_sn(x: Ball, m: Ball) -> Ball:
+    if not (0 < m.real() < 1 or x.abs() <= 1 and (m * x**2).real() <= 1):
+        return _unknown(x)
     value = x * (1 - x**2).elliptic_rf(1 - m * x**2, 1)
     return value if x.abs() <= 1 else value.conjugate() if x.abs() > 1 else _unknown(x)
 
 
 def _inverse_cn(x: Ball, m: Ball) -> Ball:
+    if not m.real() < 1:
+        return _unknown(x)
     if x.abs() <= 1:
-        return x.arccos().elliptic_f(m)
+        return x.parent()(x.arccos().elliptic_f(m).real())
     value = _i(x) * _elliptic(1 - x**-2, 1 - m)
     return value if x.real() > 1 else 2 * m.elliptic_k() - value if x.real() < -1 else _unknown(x)
 
 
 def _inverse_dn(x: Ball, m: Ball) -> Ball:
+    if not (0 < m.real() < 1 or m.real() < 0 and x.real() > 1):
+        return _unknown(x)
     square, k, i = x**2, m.elliptic_k(), _i(x)
     if square.real() > 1:
         value = i * _elliptic((square - 1) / (square - 1 + m), 1 - m)
@@ -184,23 +236,22 @@ def _of_real_numbers(formula: Function) -> Sheet:
     """A function that is given by cases, with no test of analyticity."""
 
     def value(x: Ball, m: Ball) -> Ball:
-        return formula(x, m) if x.is_real() and m.is_real() and m.real() < 1 else _unknown(x)
+        return formula(x, m) if x.is_real() and m.is_real() else _unknown(x)
 
     return Sheet(Branch(value, 0, 0), piecewise=True)
 
 
 _MEROMORPHIC = (
-    "exp sin cos tan cot sec csc sinh cosh tanh coth sech csch erf erfc gamma zeta psi "
+    "exp sin cos tan cot sec csc sinh cosh tanh coth sech csch erf gamma zeta psi "
     "airy_ai airy_bi airy_ai_prime airy_bi_prime sin_integral sinh_integral"
 )
-_SIGNED = _switch(lambda z: -z, lambda z: z)
-_CHOICE = _switch(lambda gap, a, b: b, lambda gap, a, b: a)
 
 #: By Sage's name and the number of parameters. A name that ends in _ is not Sage's.
 SHEETS: dict[tuple[str, int], Sheet] = {
     **{(name, 0): _sheet(name) for name in _MEROMORPHIC.split()},
     ("inverse_gamma_", 0): _sheet("rgamma"),
     ("log_gamma", 0): _sheet("log_gamma", 0),
+    ("erfc", 0): _sheet(_erfc),
     ("erfi", 0): _sheet(lambda z: (z * _i(z)).erf() / _i(z)),
     ("fresnel_sin", 0): _sheet(_fresnel(1)),
     ("fresnel_cos", 0): _sheet(_fresnel(-1)),
@@ -234,7 +285,7 @@ SHEETS: dict[tuple[str, int], Sheet] = {
         ),
     ),
     ("bessel_K", 1): _cut_left(
-        "bessel_K", lambda w, n: w.bessel_K(n) / n.exppii() - _pi_i(w) * w.bessel_I(n)
+        _bessel_k, lambda w, n: _bessel_k(w, n) / n.exppii() - _pi_i(w) * w.bessel_I(n)
     ),
     ("hypergeometric_M", 2): hypergeometric(1, 1),
     ("hypergeometric_U", 2): _sheet("hypergeometric_U", 0),
@@ -243,26 +294,30 @@ SHEETS: dict[tuple[str, int], Sheet] = {
     ),
     ("elliptic_ec", 0): _sheet("elliptic_e", high=1),
     ("legendre_P", 1): _sheet("legendre_P", -1),
-    ("legendre_Q", 1): _sheet("legendre_Q", -1, 1),
+    ("legendre_Q", 1): _sheet(_legendre_q, -1, 1),
     ("gen_legendre_P", 2): _sheet("legendre_P", -1, 1),
-    ("gen_legendre_Q", 2): _sheet("legendre_Q", -1, 1),
+    ("gen_legendre_Q", 2): _sheet(_legendre_q, -1, 1),
     ("chebyshev_T", 1): _sheet("chebyshev_T", -1),
     ("chebyshev_U", 1): _sheet("chebyshev_U", -1),
     ("gegenbauer", 2): _sheet("gegenbauer_C", -1),
-    ("jacobi_P", 3): _sheet("jacobi_P", -1),
+    ("jacobi_P", 3): _sheet(_jacobi, -1),
     ("hermite", 1): _sheet("hermite_H"),
     ("laguerre", 1): _sheet("laguerre_L"),
     ("gen_laguerre", 2): _sheet("laguerre_L"),
     ("inverse_sn_", 1): _of_real_numbers(_inverse_sn),
     ("inverse_cn_", 1): _of_real_numbers(_inverse_cn),
     ("inverse_dn_", 1): _of_real_numbers(_inverse_dn),
-    ("inverse_sc_", 1): _of_real_numbers(lambda x, m: x.arctan().elliptic_f(m)),
+    ("inverse_sc_", 1): _of_real_numbers(
+        lambda x, m: x.arctan().elliptic_f(m) if m.real() < 1 else _unknown(x)
+    ),
     ("heaviside", 0): _switch(_constant(0), _constant(1)),
     ("unit_step", 0): _switch(_constant(0), _constant(1), _constant(1)),
     ("step_", 0): _switch(_constant(0), _constant(1), _constant(0)),
     ("sgn", 0): _switch(_constant(-1), _constant(1), _constant(0)),
-    ("abs", 0): _SIGNED._replace(main=Branch(lambda z: z.parent()(z.abs()), 0, 0)),
-    ("choice_", 2): _CHOICE,
+    ("abs", 0): _switch(lambda z: -z, lambda z: z)._replace(
+        main=Branch(lambda z: z.parent()(z.abs()), 0, 0)
+    ),
+    ("choice_", 2): _switch(lambda gap, a, b: b, lambda gap, a, b: a),
 }
 #: The functions that have no cut if their first parameter is an integer, or a natural number.
 WITHOUT_CUT = {

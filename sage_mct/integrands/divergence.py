@@ -10,15 +10,17 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
 from itertools import product
-from typing import Callable, Union
+from typing import Union
 
 from sage.all import QQ, ComplexBallField, Rational
 from sage.structure.element import Expression
-from sage.symbolic.operators import add_vararg, mul_vararg
 
 from ..aliases import Number
 from ..kernels import check
+from .balls import BallFormula
 from .ranges import Integral, Range
 from .rewriting import subexpressions
 from .symbols import function_name, is_rational
@@ -28,6 +30,19 @@ _SAMPLES = [QQ(c) for c in ("2/7", "-23/7", "1/997", "1009/9", "-3/11", "-2003/1
 #: Where a variable goes: to the end of this index, to a point, or nowhere.
 Target = Union[int, Expression, None]
 Values = dict[str, Number]
+
+
+@dataclass(frozen=True, eq=False)
+class _Same:
+    """An expression as a key. Sage's own equality would try to prove an identity."""
+
+    expression: Expression
+
+    def __hash__(self) -> int:
+        return id(self.expression)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Same) and other.expression is self.expression
 
 
 class _Unknown(Exception):
@@ -40,50 +55,17 @@ def _real(z: Number) -> Number:
     return z.real().mid()
 
 
-def _step(z: Number) -> int:
-    return int(_real(z) > 0)
-
-
-#: The functions that are not a method of their last argument, under the same name.
-_FUNCTIONS: dict[str, Callable[..., Number]] = {
-    "heaviside": _step,
-    "unit_step": _step,
-    "step_": _step,
-    "sgn": lambda z: _real(z).sign(),
-    "max": lambda *values: max(values, key=_real),
-    "min": lambda *values: min(values, key=_real),
-    "sin_integral": operator.methodcaller("Si"),
-    "cos_integral": operator.methodcaller("Ci"),
-    "exp_integral_e1": operator.methodcaller("exp_integral_e", 1),
-    "elliptic_kc": operator.methodcaller("elliptic_k"),
-    "elliptic_ec": operator.methodcaller("elliptic_e"),
-    "power_": operator.pow,
-    "factorial_": lambda m, k: (m + 1).rgamma() ** -k,
-    "hermite": lambda n, z: z.hermite_H(n),
-    "laguerre": lambda n, z: z.laguerre_L(n),
-    "gen_laguerre": lambda n, a, z: z.laguerre_L(n, a),
-    "gegenbauer": lambda n, a, z: z.gegenbauer_C(n, a),
-}
-_WITH_AN_ORDER: tuple[str, ...] = ("bessel_J", "bessel_Y", "bessel_I", "bessel_K", "exp_integral_e")
-_WITH_AN_ORDER += ("legendre_P", "chebyshev_U", "jacobi_P")
 #: Terms are compared at these indices, of one parity, to see where the later ones are heading.
 _LATE = (20, 22, 24)
 
 
+@lru_cache(maxsize=32)
+def _formula(e: _Same, names: tuple[str, ...]) -> BallFormula:
+    return BallFormula(e.expression, names)
+
+
 def _value(e: Expression, values: Values) -> Number:
-    head, name = e.operator(), function_name(e)
-    if e.is_symbol():
-        return values[str(e)]
-    if head is None:
-        return _BALLS(e.pyobject() if is_rational(e) else e.n(_BALLS.precision()))
-    operands = [_value(g, values) for g in e.operands()]
-    if head in (add_vararg, mul_vararg, operator.pow):
-        return head(*operands)
-    if name in _FUNCTIONS:
-        return _BALLS(_FUNCTIONS[name](*operands))
-    if name in _WITH_AN_ORDER or len(operands) == 1 and hasattr(operands[0], name):
-        return _BALLS(getattr(operands[-1], name)(*operands[:-1]))
-    raise _Unknown
+    return _formula(_Same(e), tuple(values))(_BALLS, *values.values())
 
 
 def require_convergence(
