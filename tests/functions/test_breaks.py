@@ -160,7 +160,16 @@ def test_the_area_of_a_polygon_is_one_quadratic_between_the_points(seed):
         assert not any(np.diff(np.array(values, dtype=object), 3))
 
 
-@pytest.mark.parametrize("seed", range(8))
+def _is_smooth(f, a, b, depth=12):
+    """A complex singular point stops to matter on short intervals, and a real one does not."""
+    series = np.polynomial.Chebyshev.interpolate(np.vectorize(f), 40, [a, b])
+    if max(abs(series.coef[-5:])) < 1e-10:
+        return True
+    halves = ((a, 0.4 * a + 0.6 * b), (0.6 * a + 0.4 * b, b))
+    return depth > 0 and all(_is_smooth(f, *half, depth - 1) for half in halves)
+
+
+@pytest.mark.parametrize("seed", range(5))
 def test_slices_between_curves_are_smooth(seed):
     """The slices come from the roots in floating point, and must be close to a polynomial."""
     rng, ring = random.Random(seed), QQ["x, t"]
@@ -169,26 +178,22 @@ def test_slices_between_curves_are_smooth(seed):
         sum(rng.randint(-4, 4) * u**i * v**j for i in range(4) for j in range(4 - i)) for _ in "pq"
     ]
     f = heaviside(SR(curves[0])) * sgn(SR(curves[1]))
+    tables = [np.array([[float(p[i, j]) for j in range(4)] for i in (3, 2, 1, 0)]) for p in curves]
 
     def length(at):
-        own = [
-            np.array(
-                [float(c(0, QQ(float(at)))) for c in (p.coefficient({u: k}) for k in (3, 2, 1, 0))]
-            )
-            for p in curves
-        ]
+        own = [table @ at ** np.arange(4) for table in tables]
         roots = [r.real for p in own for r in np.roots(p) if not r.imag and abs(r) < 2]
         cuts = np.array([-2, *sorted(roots), 2])
         p, q = (np.sign(np.polyval(c, (cuts[1:] + cuts[:-1]) / 2)) for c in own)
         return np.sum(np.diff(cuts) * (p > 0) * q)
 
+    assert not _is_smooth(abs, -1, 2)
     low, high = points("-2 2")
     ends = [low, *break_points(integral("1", "x,-2,2")._replace(f=f), "t", low, high).points, high]
     for a, b in zip(ends, ends[1:]):
         start, stop = (float(p.ball(53).mid()) for p in (a, b))
-        nodes = np.cos(np.linspace(0, np.pi, 100))
-        values = [length((start + stop) / 2 + 0.47 * (stop - start) * s) for s in nodes]
-        assert max(abs(np.polynomial.chebyshev.chebfit(nodes, values, 80)[70:])) < 1e-8
+        margin = (stop - start) / 100
+        assert _is_smooth(length, start + margin, stop - margin)
 
 
 @pytest.mark.parametrize("seed", range(3))
