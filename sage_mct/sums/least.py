@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from sage.all import ZZ, prod
 
+from ..kernels import check
 from ..modular import natural_roots
 from ..operators import FlatOperator, Recurrence, make_operator
 from ..runtime import Options, current_progress
@@ -56,9 +57,28 @@ def _failures(M: FlatOperator, u: Unrolled) -> frozenset[int]:
         if m <= e < m + gap:
             m = e + 1
     failures = u.failures(M, range(m + gap))
-    if max(failures, default=-1) >= m or u.operator.quo_rem(M)[1]:
+    if max(failures, default=-1) >= m or not divides(M, u.operator):
         raise ArithmeticError("the least recurrence failed its proof; please report this input")
     return failures
+
+
+def divides(M: FlatOperator, L: FlatOperator) -> bool:
+    """Whether M is a right factor of L. Neither has a denominator.
+
+    Each coefficient of the remainder keeps its own: a common one would cost far more in gcds.
+    """
+    field, multiples = L.domain.ring.fraction_field(), [M]
+    for _ in range(L.order() - M.order()):
+        check()
+        multiples.append(multiples[-1].after_symbol(0))
+    rest = {m: field(c) for m, c in L.terms.items()}
+    for multiple in reversed(multiples):
+        top = max(multiple.terms)
+        quotient = rest.get(top, 0) / field(multiple.terms[top])
+        for m, c in multiple.terms.items():
+            check()
+            rest[m] = rest.get(m, 0) - quotient * c
+    return not any(rest.values())
 
 
 def _vanishing_at(indices: Iterable[int], L: FlatOperator) -> FlatOperator:
