@@ -89,6 +89,10 @@ def _at_a_root(a: Sequence[Polynomial], P: Polynomial, k: int) -> list[_Exponent
     c = [part * P.derivative() ** j % P for j, (part, _) in enumerate(parts)]
     values = [f[c[-1].degree()] for f in c]
     if any(f * values[-1] != c[-1] * v for f, v in zip(c, values)):
+        if k == 1:
+            # The trace of c[0]/c[1] is a sum of residues, which needs no larger field.
+            trace = (c[0] * parts[1][0].inverse_mod(P) % P)[P.degree() - 1] / P[P.degree()]
+            return [_Exponent(0, r - 1 - _mean(trace) / P.degree())]
         values = [f(_adjoined(P)[1]) for f in c]
     e = PolynomialRing(values[-1].parent(), "e").gen()
     indicial = sum(v * math.prod(e - (r - k + i) for i in range(j)) for j, v in enumerate(values))
@@ -120,21 +124,25 @@ def _exponents(layers: Layers, steepest: Number | None = None) -> Iterator[_Expo
             return
         edge = [v, *(w for w in later if w - v == slope * (degrees[w] - degrees[v]))]
         leading = {degrees[w] - degrees[v]: layers[w].leading_coefficient() for w in edge}
-        for f, _ in layers[v].parent()(leading).factor():
-            for inner in _exponents(_twisted(layers, f, slope), slope):
+        for f, multiplicity in layers[v].parent()(leading).factor():
+            height = v + (multiplicity - degrees[v]) * slope
+            for inner in _exponents(_twisted(layers, f, slope, height), slope):
                 yield from [_Exponent(slope, inner.mean)] * f.degree()
         v = max(edge)
 
 
-def _twisted(layers: Layers, f: Polynomial, slope: Number) -> Layers:
-    """The operator with x d/dx + z x^-slope for x d/dx, where z is a root of f."""
+def _twisted(layers: Layers, f: Polynomial, slope: Number, height: Number) -> Layers:
+    """The operator with x d/dx + z x^-slope for x d/dx, where z is a root of f.
+
+    Its smaller slopes end at the power ``height`` of x, so a term that stays above is left out.
+    """
     field, z = _adjoined(f)
     theta = PolynomialRing(field, "e").gen()
     total: Layers = defaultdict(theta.parent().zero)
     power: Layers = {QQ.zero(): theta**0}
     for i in range(max(g.degree() for g in layers.values()) + 1):
         check()
-        for v, c in ((v, field(g[i])) for v, g in layers.items() if g[i]):
+        for v, c in ((v, field(g[i])) for v, g in layers.items() if v - i * slope <= height):
             for w, g in power.items():
                 total[v + w] += c * g
         following: Layers = defaultdict(theta.parent().zero)

@@ -22,9 +22,15 @@ def least_ode(
     """
     kind = partial(_Differential, low, bounds)
     M, excluded = guessed_factor(L, u.operator, u.given, kind, options)
-    return M, bounds is not None and all(
-        degree < 0 or any(m <= order and degree <= most for order, most in excluded)
-        for m, degree in enumerate(bounds[1 : M.order()], 1)
+    return M, _rules_out(excluded, bounds, M.order())
+
+
+def _rules_out(excluded: set[tuple[int, int]], bounds: Sequence[int] | None, order: int) -> bool:
+    """Whether no factor of a lower order is left, other than 1."""
+    return all(
+        bounds is not None
+        and (bounds[m] < 0 or any(m <= r and bounds[m] <= d for r, d in excluded))
+        for m in range(1, order)
     )
 
 
@@ -40,6 +46,9 @@ class _Differential(Relations):
         if self.bounds is None:
             return 4 * L.shape[1] + 4 * len(L)
         return max([0, *self.bounds[1 : len(L) - 1]]) + 1
+
+    def is_open(self, orders: int) -> bool:
+        return not _rules_out(self.excluded, self.bounds, orders)
 
     def needed(self, orders: int, length: int) -> int:
         """A wrong factor may hold up to the last free exponent, moved by its degree."""

@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Callable
 
-from ..aliases import Formula, RationalFunction, Variable, Variables
+from sage.all import AA, SR, QQbar
+
+from ..aliases import Formula, Polynomial, RationalFunction, Variable, Variables
 from ..integrands import ConstantTerms, Diagonal, Scope, factors
-from ..operators import Domain, Result, flat_operators, indeterminates, substitute
+from ..operators import Domain, FlatOperator, Result, flat_operators, indeterminates, substitute
 from ..runtime import Options
 from ..sums import LazyExpansion, joined
 from .algebraic_series import algebraic_terms
@@ -29,7 +33,7 @@ def constant_term_series(
         wanted = {x: n * k for x, k in zip(scope.variables, given.shift)}
         return expansion.coefficient(product**n, wanted) * ratio**n
 
-    return _solution(given.ode(options), scope, term, 0)
+    return _solution(given.ode(options), scope, [numerator], term, 0)
 
 
 def diagonal_series(
@@ -38,41 +42,47 @@ def diagonal_series(
     """The diagonal of ``F``, and whether its ODE is proved."""
     given = Diagonal(F, over, t)
     ode = given.ode(options)
-    if given.is_rational:
-        return _solution(ode, given.scope, _rational_terms(given), -min(given.shift))
-    return _solution(ode, *algebraic_terms(given.formula, given.scope))
-
-
-def _rational_terms(given: Diagonal) -> Callable[[int], RationalFunction]:
-    """By the binomial series of (c - G)^-q, where G vanishes at the origin."""
-    scope, q = given.scope, given.q
-    terms = scope.coefficients(given.base)
-    c = terms[(0,) * len(scope.variables)]
-    G, valuation = c - given.base, min(filter(None, map(sum, terms)), default=1)
-    expansion = LazyExpansion(scope, scope.variables, [G] if G else [])
-    numerator, letter, unit = (
-        expansion.lifted(given.numerator),
-        expansion.letter(G),
-        expansion.lifted(c),
-    )
+    scope = given.scope
+    if given.value is None:
+        wider, terms, low = algebraic_terms(given.formula, scope)
+        try:
+            return _solution(ode, wider, [], terms, low)
+        except ArithmeticError:
+            # To the check, a root of a constant is unrelated to that constant.
+            for meaning in wider.meanings - scope.meanings:
+                raise ValueError(
+                    f"cannot compute with {meaning.value}, the value of a root at the origin: "
+                    "write the constant under that root as a power of a symbol"
+                ) from None
+            raise
+    numerator, denominator = given.value
+    below = [(p, e) for p, e in factors(denominator) if p not in scope.variables]
+    poles = [p for p, _ in below if scope.has_variables(p)]
+    expansion = LazyExpansion(scope, scope.variables, (), poles)
 
     def term(n: int) -> RationalFunction:
         wanted = {x: n + k for x, k in zip(scope.variables, given.shift)}
-        last = sum(wanted.values()) // valuation
-        total = sum(
-            math.comb(q + k - 1, k) * unit ** (last - k) * letter**k for k in range(last + 1)
-        )
-        return expansion.coefficient(numerator * total, wanted) / (given.scale * c ** (q + last))
+        return expansion.coefficient(expansion.lifted(numerator), wanted, below)
 
-    return term
+    return _solution(ode, scope, given.value, term, -min(given.shift))
 
 
 def _solution(
-    ode: Result, scope: Scope, term: Callable[[int], RationalFunction], low: int
+    ode: Result,
+    scope: Scope,
+    polynomials: Iterable[Polynomial],
+    term: Callable[[int], RationalFunction],
+    low: int,
 ) -> tuple[SeriesSolutions, bool]:
-    (L,) = flat_operators(ode)
+    """The terms lie in the ring of the scope, and come from these polynomials."""
+    (L,), numbers = flat_operators(ode), scope.numbers
+    if numbers in (AA, QQbar):
+        given = [SR(c) for p in polynomials for c in p.coefficients()]
+        numbers = Scope(SR.zero(), [], L.domain.names, given).numbers
+        domain = replace(L.domain, ground=numbers)
+        L = FlatOperator(domain, {m: c.change_ring(numbers) for m, c in L.terms.items()})
     names = scope.ring.variable_names()[len(scope.variables) : scope.ring.gens().index(scope.z)]
-    own = Domain(scope.numbers, names, L.domain.variables, meanings=scope.meanings)
+    own = Domain(numbers, names, L.domain.variables, meanings=scope.meanings)
     domain = joined(L.domain, own)
     field = domain.nested.base_ring()
     images = indeterminates(field)

@@ -19,7 +19,7 @@ from ..operators import (
     taylor_recurrence,
 )
 from ..runtime import Options, current_progress, limits
-from ..sums import Continued, Recursive, at_offset, finished
+from ..sums import Continued, Recursive, at_offset, divides, finished
 from .factor_degrees import degree_bounds
 from .factor_search import least_ode
 
@@ -116,16 +116,20 @@ class SeriesSolutions:
             M = L
         else:
             u = _continued(self._recurrence, self.initial, self.low)
-            bounds = degree_bounds(L.specialised(self._sample()) if L.domain.constants else L)
+            # With constants the bounds only guide the search.
+            plain = L.specialised(self._sample()).normalised() if L.domain.constants else L
+            bounds = degree_bounds(plain) if plain.order() == L.order() else None
             M, is_least = least_ode(L, u, self.low, bounds, options)
         R, free = _recursion(M, self.low)
         found, terms = SeriesSolutions.__new__(SeriesSolutions), self._terms()
         given = {n: terms(n) for n in range(self.low, max([*self.initial, *free]) + 1)}
-        if found._start(M, R, free, given, self.low) or (M is not L and L.quo_rem(M)[1]):
+        if found._start(M, R, free, given, self.low) or not divides(M, L):
             raise ArithmeticError("the least equation failed its proof; please report this input")
         if L.domain.constants and M.order() > 1:
             is_least = found._is_least_at_a_sample(options)
-        return found, is_least and (not M.order() or self._has_free_constants())
+        # A relation among the constants could lower the order, but not to 0 beside a number.
+        has_number = any(c and c in QQ for row in self.initial.values() for c in row)
+        return found, is_least and (M.order() <= has_number or self._has_free_constants())
 
     def _sample(self) -> dict[str, Scalar]:
         """Small values of the constants, which leave the integer part of an exponent in view."""
@@ -135,12 +139,10 @@ class SeriesSolutions:
     def _is_least_at_a_sample(self, options: Options) -> bool:
         """A relation of lower order would give one at any values at which the series are finite."""
         values, R = self._sample(), self._recurrence
-        leading = FlatOperator(R.domain, {(0,): R.terms[(R.order(),)]}).specialised(values)
-        if not leading or {k + self.low for k in natural_roots(leading.terms[(0,)])} - {
-            *self.initial
-        }:
+        top, ground = (R.order(),), R.domain.ground
+        indicial = R.specialised(values).terms.get(top)
+        if not indicial or any(k + self.low not in self.initial for k in natural_roots(indicial)):
             return False
-        ground = R.domain.ground
         try:
             initial = {
                 n: [substitute(c, values, ground) for c in row] for n, row in self.initial.items()

@@ -126,42 +126,39 @@ class ConstantTerms:
 
 
 class Diagonal:
-    """That of a formula. If it is rational, it is ``numerator / (scale * x^shift * base^q)``."""
+    """That of a formula. A rational one has a ``value``, a power series over ``x^shift``."""
 
     def __init__(self, F: Formula, over: Variables | None, t: Variable) -> None:
-        scope, value = _read(F, over, t)
-        if not scope.variables:
+        (self.scope, self.value), self.formula = _read(F, over, t), as_formula(F)
+        if not self.scope.variables:
             raise ValueError(f"{F} has no variable, so it has no diagonal")
-        self.scope, self.formula, self.is_rational = scope, as_formula(F), value is not None
-        if value is None:
+        if self.value is None:
             return
-        numerator, denominator = value
-        below = scope.coefficients(denominator)
+        denominator = self.value.denominator
+        below = self.scope.coefficients(denominator)
         self.shift = tuple(map(min, zip(*below)))
         if self.shift not in below:
             raise ValueError(
                 f"the denominator {denominator} vanishes at the origin: there is no power series"
             )
-        parts = [(p, e) for p, e in factors(denominator) if p not in scope.variables]
-        parts = [(p, e) for p, e in parts if scope.has_variables(p)]
-        self.q = max((e for _, e in parts), default=1)
-        self.base = math.prod((p for p, _ in parts), start=scope.ring.one())
-        self.numerator = numerator * math.prod(p ** (self.q - e) for p, e in parts)
-        origin = dict.fromkeys(scope.variables, 0)
-        self.scale = below[self.shift] / math.prod(p.subs(origin) ** e for p, e in parts)
 
     def ode(self, options: Options) -> Result:
         scope, n, (s,) = self.scope, len(self.scope.variables), self.scope.parameters
-        if not self.is_rational:
+        if self.value is None:
             names = list(map(scope.name, scope.variables))
             return algebraic_diagonal(self.formula, names, scope.name(s), options)
-        top = _shifted(scope.coefficients(self.numerator), self.shift)
-        base = scope.coefficients(self.base)
+        numerator, denominator = self.value
+        parts = [(p, e) for p, e in factors(denominator) if p not in scope.variables]
+        parts = [(p, e) for p, e in parts if scope.has_variables(p)]
+        q = max((e for _, e in parts), default=1)
+        base = scope.coefficients(math.prod((p for p, _ in parts), start=scope.ring.one()))
+        numerator *= math.prod(p ** (q - e) for p, e in parts)
+        top = _shifted(scope.coefficients(numerator), self.shift)
         # With s*x_i for x_i and the product of the x_i equal to 1, the constant term is the
         # diagonal at s^n. Eliminating one variable instead would break a symmetry.
         # Modulo a prime that divides n, the function of s^n would be a constant.
         inner = options.without_prime() if options.prime and n % options.prime == 0 else options
-        L = constant_term_operator(scope, _graded(top, s), _graded(base, s), self.q, inner)
+        L = constant_term_operator(scope, _graded(top, s), _graded(base, s), q, inner)
         return _in_power(L, n)
 
 

@@ -1,4 +1,4 @@
-"""The residues of a product of powers that is a Laurent polynomial, one variable at a time.
+"""A coefficient of a product of powers of polynomials, one variable at a time.
 
 A power stays unexpanded, as that of a letter, until one of its variables has its turn. Its
 coefficients in that variable then become letters in turn, if they are fewer than the variables that
@@ -7,10 +7,12 @@ they hold. So a sparse product never grows to the size of its expansion.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cache, partial
 from math import prod
 from operator import gt
+from typing import Callable
 
 from sage.all import PolynomialRing
 
@@ -27,14 +29,21 @@ Turn = tuple[Polynomial, list[Polynomial]]
 
 
 class LazyExpansion:
-    """The coefficients of polynomials in some ``variables``, and in ``given`` polynomials."""
+    """The coefficients of polynomials in some ``variables``, and in ``given`` polynomials.
+
+    The ``poles`` may divide them. These are monic and irreducible, and not zero at the origin.
+    """
 
     def __init__(
-        self, scope: Scope, variables: Sequence[Polynomial], given: Iterable[Polynomial]
+        self,
+        scope: Scope,
+        variables: Sequence[Polynomial],
+        given: Iterable[Polynomial],
+        poles: Collection[Polynomial] = (),
     ) -> None:
-        self.scope, self.variables = scope, variables
-        self._parts = cache(_parts)
-        waiting = [F for F in given if F not in variables]
+        self.scope, self.variables, self.poles = scope, variables, set(poles)
+        self._parts, self._lowest = cache(_parts), cache(_lowest)
+        waiting = [F for F in dict.fromkeys([*given, *poles]) if F not in variables]
         plans = (self._plan(waiting, x) for x in variables)
         #: Each variable in its turn, with the letters that go with it.
         _, self.turns = min(plans, key=lambda plan: plan[0], default=(0, []))
@@ -75,10 +84,15 @@ class LazyExpansion:
         """The letters and variables in the coefficients in ``x`` of some letters."""
         support = self.scope.support
         parts = dict.fromkeys(p for F in letters if F.degree(x) for p in self._parts(F, x))
-        wide = [p for p in parts if len(support(p)) > 1]
-        if len(wide) < len({y for p in wide for y in support(p)}):
-            return [*wide, *dict.fromkeys(y for p in parts if p not in wide for y in support(p))]
-        return list(dict.fromkeys(y for p in parts for y in support(p)))
+        lowest = (self._lowest(F, x) for F in letters if F.degree(x) and F in self.poles)
+        poles = [p for part in lowest for p, _ in part if support(p)]
+        self.poles.update(poles)
+        others = [p for p in parts if p not in poles]
+        wide = [p for p in others if len(support(p)) > 1]
+        if len(wide) >= len({y for p in wide for y in support(p)}):
+            wide = []
+        narrow = (y for p in others if p not in wide for y in support(p))
+        return list(dict.fromkeys([*poles, *wide, *narrow]))
 
     def lifted(self, f: Polynomial) -> Polynomial:
         return self.ring({(*m, *[0] * len(self.letters)): c for m, c in terms_of(f).items()})
@@ -99,29 +113,40 @@ class LazyExpansion:
         f = self.lifted(numerator) * prod(self.letter(F) ** k for F, k in exponents.items())
         return self.coefficient(f, wanted) * product.ratio**n / denominator
 
-    def coefficient(self, f: Polynomial, wanted: Mapping[Polynomial, int]) -> Polynomial:
-        """That of these powers of the variables, in a polynomial in them and in the letters."""
+    def coefficient(
+        self,
+        f: Polynomial,
+        wanted: Mapping[Polynomial, int],
+        denominator: Iterable[tuple[Polynomial, int]] = (),
+    ) -> RationalFunction:
+        """That of some powers of the variables in f, over powers of poles and of constants."""
         tops = tuple(wanted.get(x, 0) for x in self.scope.variables)
+        below, unit = Counter(dict(denominator)), self.scope.numbers.one()
         for x, letters in self.turns:
-            places = [self.first + self.letters.index(F) for F in letters]
+            places, top = [self.first + self.letters.index(F) for F in letters], wanted[x]
             groups = _grouped(f, [*places, self.scope.variables.index(x)], tops)
-            f = self._expanded(groups, letters, wanted[x], wanted[x]).get(wanted[x], 0 * f)
-        return self.scope.ring({m[: self.first]: c for m, c in terms_of(f).items()})
+            powers: list[Callable[[int], Slices]] = []
+            for F in letters:
+                if e := below.pop(F, 0):
+                    powers.append(cache(partial(self._quotient, F, e, top)))
+                    below.update({p: k * (e + top) for p, k in self._lowest(F, x)})
+                    unit /= _slices(F, x)[0].lc() ** (e + top)
+                else:
+                    powers.append(partial(self._power, F))
+            f = _expanded(groups, powers, top, top).get(top, 0 * f)
+        value = unit * self.scope.ring({m[: self.first]: c for m, c in terms_of(f).items()})
+        return value / prod(p**e for p, e in below.items())
 
-    def _expanded(
-        self, groups: dict[Exponents, Polynomial], letters: Sequence[Polynomial], low: int, top: int
-    ) -> Slices:
-        """The coefficients from ``low`` to ``top``. A key is of the letters, then the variable."""
-        if not letters:
-            return {e: f for (e,), f in groups.items()}
-        by_power: dict[int, dict[Exponents, Polynomial]] = {}
-        for m, f in groups.items():
-            by_power.setdefault(m[0], {})[m[1:]] = f
-        total: Slices = {}
-        for k, rest in by_power.items():
-            inner = self._expanded(rest, letters[1:], 0, top)
-            _add_product(total, inner, self._power(letters[0], k), range(low, top + 1))
-        return total
+    def _quotient(self, F: Polynomial, e: int, top: int, k: int) -> Slices:
+        """F^(k - e) up to the degree ``top``, times the power e + top of its first coefficient."""
+        slices, found = self.known[F][1], [self.ring.one()]
+        scaled = {i: c * slices[0] ** (i - 1) for i, c in slices.items() if 0 < i <= top}
+        for j in range(1, top + 1):
+            check()
+            terms = (((k - e + 1) * i - j) * c * found[j - i] for i, c in scaled.items() if i <= j)
+            found.append(sum(terms, self.ring.zero()) * ~self.scope.numbers(j))
+            limits.require("terms", found[j].number_of_terms(), "the number of terms of a power")
+        return {j: c * slices[0] ** (k + top - j) for j, c in enumerate(found) if c}
 
     def _power(self, F: Polynomial, k: int) -> Slices:
         known = self.known[F]
@@ -132,6 +157,28 @@ class LazyExpansion:
             _add_product(found, known[-1], known[1], range(len(known) * max(known[1]) + 1))
             known.append(found)
         return known[k]
+
+
+def _expanded(
+    groups: dict[Exponents, Polynomial],
+    powers: Sequence[Callable[[int], Slices]],
+    low: int,
+    top: int,
+) -> Slices:
+    """The coefficients from ``low`` to ``top``. A key is of the letters, then the variable."""
+    if not powers:
+        return {e: f for (e,), f in groups.items()}
+    by_power: dict[int, dict[Exponents, Polynomial]] = {}
+    for m, f in groups.items():
+        by_power.setdefault(m[0], {})[m[1:]] = f
+    total: Slices = {}
+    for k, rest in by_power.items():
+        _add_product(total, _expanded(rest, powers[1:], 0, top), powers[0](k), range(low, top + 1))
+    return total
+
+
+def _lowest(F: Polynomial, x: Polynomial) -> list[tuple[Polynomial, int]]:
+    return factors(_slices(F, x)[0])
 
 
 def _slices(F: Polynomial, x: Polynomial) -> Slices:

@@ -114,7 +114,7 @@ def _proper_factor(u: Relations, L: np.ndarray) -> _Guess | None:
         orders = min(len(L) - 1, _UNKNOWNS // length)
         if orders < len(L) - 1:
             _log.info("no operator of degree %d is tried from the order %d on", length, orders)
-        if orders > 1 and (found := u.relation(orders, length)):
+        if u.is_open(orders) and (found := u.relation(orders, length)):
             return _dividing(u, L, found, length)
     return None
 
@@ -169,6 +169,10 @@ class Relations(ABC):
     @abstractmethod
     def multiples(self, L: np.ndarray, point: int, number: int) -> Iterator[np.ndarray]:
         """The coefficients at a point of the products of L by the first powers of the symbol."""
+
+    def is_open(self, orders: int) -> bool:
+        """Whether a factor with at most so many coefficients is still possible."""
+        return orders > 1
 
     def relation(self, orders: int, length: int) -> _Guess | None:
         """That of least order, and then of least degree, among so many orders and degrees."""
