@@ -62,14 +62,18 @@ class Arrangement:
 
     def walls(self) -> Places:
         """Irreducible polynomials, off whose real zeros the integrand is analytic or absent."""
-        found = set(self.faces)
+        found, whole = set(self.faces), Analysis(self.region)
+        # A bound may cease to be real even where the integrand is 0.
+        for bound in filter(lambda b: b.variables(), self.integral.formulas()[1:]):
+            for _, f in FormulaReader(self.region).regions(bound):
+                found.update(*map(whole.of_shape, f))
         for signs, region, f in self.cells:
             analysis = Analysis(region)
             found.update(analysis.of_signs(signs), analysis.poles(f.values()))
             found.update(*map(analysis.of_shape, f))
             deltas = (g for shape in f for g in shape.calls() if g.is_delta())
             found |= analysis.places(g.rational.numerator for g in deltas)
-        return found | Analysis(self.region).places(self._cancelled())
+        return found | whole.places(self._cancelled())
 
     def _cancelled(self) -> Iterator[Polynomial]:
         """Denominators in the symbol alone. The formula has no value there even if they cancel."""

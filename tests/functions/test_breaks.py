@@ -73,6 +73,7 @@ def intervals(breaks):
         ("dirac_delta(x^2 + y^2 - t)", SQUARE, "0 1 2"),
         ("abs(y - t)", "y,0,sqrt(4-x^2) x,0,1", "0 sqrt(3) 2"),
         ("abs(x - t)", "x,pi,0", "0 pi"),
+        ("heaviside(x - 1)", "x,sqrt(t),2", "0 1 4"),
         ("1/(x - I*t)", "x,-1,1", "0"),
         ("1/(2 + t*x^2*y)", SQUARE, "-2"),
         ("1/(1 + t^2*x^2)^2", RAY, "0"),
