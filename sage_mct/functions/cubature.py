@@ -258,7 +258,7 @@ class _Cubature:
             if not (n := (max(log2(bound * volume) - goal, 0) + 2) / math.log2(rho**2)) < least:
                 break
             least, error = n, (bound * volume, rho)
-        if error is None or least > 40 + self.bits / 2:
+        if error is None or least > min(40 + self.bits / 2, 130 + self.bits / 8):
             return None
         degree = usual_degree(least, 3 if self.dimension == 1 else 5)
         return degree, gauss_error(*error, degree)

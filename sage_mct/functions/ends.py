@@ -105,14 +105,14 @@ def survey(f: BallFormula, way: Approach, depth: int, bits: int) -> Survey:
 
 
 def has_wave(f: BallFormula, way: Approach, depth: int) -> bool:
-    """Whether a part of the formula keeps changing its sign, where it can be evaluated."""
+    """Whether a part of the formula keeps rising and falling, where it can be evaluated."""
     for own in (depth + 100, 8):
         field = ComplexBallField(64 * (32 + own // 16))
         points = [f.parts(field, way.point(field, c / 2**own)) for c in _PLACES]
         if all(parts[-1].accuracy() > 0 for parts in points):
             break
-    reals = ([z.real() for z in part] for part in zip(*points))
-    return any(any(x > 0 for x in part) and any(x < 0 for x in part) for part in reals)
+    changes = ([(b - a).real() for a, b in zip(part, part[1:])] for part in zip(*points))
+    return any(min(sum(x > 0 for x in own), sum(x < 0 for x in own)) > 1 for own in changes)
 
 
 class Trend(Enum):

@@ -14,6 +14,7 @@ from ..kernels import check
 
 def usual_degree(least: float, digits: int) -> int:
     """An even number of nodes, with few binary digits, so that a rule serves many times."""
+    digits = min(digits, 2) if least > 256 else digits
     step = max(2, 1 << max(0, int(least).bit_length() - digits))
     return max(2, step * math.ceil(least / step))
 
@@ -37,10 +38,10 @@ def gauss_rule(n: int, bits: int) -> tuple[np.ndarray, np.ndarray]:
         [(-1) ** k * math.comb(n, half - k) * math.comb(n + 2 * k, n) for k in range(half + 1)]
     )
     slope, nodes, weights = p.derivative(), [], []
-    precisions = [bits + lost]
+    precisions = [bits + 6 * n.bit_length()]
     while precisions[0] > 40:
         precisions.insert(0, precisions[0] // 2 + 8)
-    fields = [RealBallField(precision + lost) for precision in (40, 40, *precisions)]
+    fields = [RealBallField(precision + lost) for precision in (40, *precisions)]
     previous = fields[-1].one()
     for k in range(half):
         check()
@@ -50,10 +51,13 @@ def gauss_rule(n: int, bits: int) -> tuple[np.ndarray, np.ndarray]:
             y -= p(y) / slope(y)
         # A polynomial has a root within its degree times Newton's step, and these balls are apart.
         y = y.squash()
-        y = y.add_error(half * p(y) / slope(y))
-        if not 0 < y < previous:
+        rate = slope(y)
+        root = y.add_error(half * p(y) / rate)
+        if not 0 < root < previous:
             raise ArithmeticError(f"the roots of the Legendre polynomial {n} were not isolated")
-        previous, x = y, y.sqrt()
+        previous, x = root, root.sqrt()
+        # The second derivative of the Legendre polynomial is below n^4.
+        rate = (y.sqrt() * rate / 2 ** (n - 1)).add_error((x - y.sqrt()) * n**4)
         nodes += [field((1 - x) / 2), field((1 + x) / 2)]
-        weights += [field(ZZ(4) ** (n - 1) / (y * (1 - y) * slope(y) ** 2))] * 2
+        weights += [field(~((1 - root) * rate**2))] * 2
     return np.array(nodes, dtype=object), np.array(weights, dtype=object)

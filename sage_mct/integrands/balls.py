@@ -19,8 +19,8 @@ from ..aliases import Ball, Field, Number
 from ..kernels import check
 from .branches import SHEETS, WITHOUT_CUT, Branch, Function, Sheet, hypergeometric
 from .disguises import FORMULAS
-from .sizes import is_finite
-from .symbols import function_name, is_integer, is_rational
+from .sizes import is_finite, radius
+from .symbols import function_name, is_integer, is_rational, multiplicands
 
 _CONSTANTS: dict[str, Callable[[Field], Ball]] = {
     "pi": lambda reals: reals.pi(),
@@ -92,8 +92,10 @@ class BallFormula:
             if key not in self._slots:
                 self._numbers[self._slot(key, 0)] = number
             return self._slots[key]
-        if head in (add_vararg, mul_vararg):
-            return self._chain(operator.add if head is add_vararg else operator.mul, operands)
+        if head is add_vararg:
+            return self._centred(self._chain(operator.add, operands), e)
+        if head is mul_vararg:
+            return self._chain(operator.mul, operands)
         if head is operator.pow:
             return self._power(*operands)
         if (name := function_name(e)) in FORMULAS:
@@ -113,6 +115,17 @@ class BallFormula:
         for function, other in others:
             slot = self._apply(function, function, slot, other)
         return slot
+
+    def _centred(self, slot: int, e: Expression) -> int:
+        """A sum, with a second formula for wide balls if it is a polynomial in one symbol."""
+        if len(terms := e.operands()) < 3 or len(symbols := e.variables()) != 1:
+            return slot
+        (x,) = symbols
+        parts = (g for term in terms for g in multiplicands(term) if g.variables())
+        if not all(g.is_symbol() or _is_small_power(g) for g in parts):
+            return slot
+        coefficients = (e.coefficient(x, k) for k in range(int(e.degree(x)), -1, -1))
+        return self._apply("centred", _centred, slot, *map(self._compile, (x, *coefficients)))
 
     def _power(self, base: Expression, exponent: Expression) -> int:
         slot = self._compile(base)
@@ -216,6 +229,26 @@ class BallFormula:
 
 def _is_inverse(e: Expression) -> bool:
     return e.operator() is operator.pow and is_integer(k := e.operands()[1]) and ZZ(k) == -1
+
+
+def _is_small_power(e: Expression) -> bool:
+    if e.operator() is not operator.pow:
+        return False
+    base, k = e.operands()
+    return base.is_symbol() and is_integer(k) and 0 < ZZ(k) <= 12
+
+
+def _centred(value: Ball, x: Ball, *coefficients: Ball) -> Ball:
+    """The value of a polynomial, or the better one from its expansion at the middle of x."""
+    if value.accuracy() > 4:
+        return value
+    middle, c, total = x.squash(), list(coefficients), value.parent().zero()
+    for end in range(len(c), 1, -1):
+        for k in range(1, end):
+            c[k] += c[k - 1] * middle
+    for own in c:
+        total = total * (x - middle) + own
+    return total if radius(total) < radius(value) else value
 
 
 def _run(instructions: Sequence[_Instruction], slots: list[Ball]) -> list[Ball]:

@@ -188,6 +188,11 @@ def _bessel_k(z: Ball, n: Ball) -> Ball:
     return z.bessel_K(n)
 
 
+def _arcsinh(z: Ball) -> Ball:
+    """Arb's formula cancels on the left, which ruins a wide ball."""
+    return -(-z).arcsinh() if z.real() < 0 else z.arcsinh()
+
+
 def _erfc(z: Ball) -> Ball:
     """Arb's own function is only a bound for a large argument."""
     if z.real() > 1000 and z.accuracy() > 10:
@@ -259,7 +264,7 @@ SHEETS: dict[tuple[str, int], Sheet] = {
     ("power_", 1): _cut_left("pow", lambda w, s: w.pow(s) * s.exppii()),
     ("log", 0): _cut_left("log", lambda w: w.log() + _pi_i(w)),
     ("arctan", 0): _sheet("arctan", -1, 1)._replace(upright=True),
-    ("arcsinh", 0): _sheet("arcsinh", -1, 1)._replace(upright=True),
+    ("arcsinh", 0): _sheet(_arcsinh, -1, 1)._replace(upright=True),
     ("arcsin", 0): _cut_outside("arcsin", lambda z: z.parent().pi() / 2 - _i(z) * z.arccosh()),
     ("arccos", 0): _cut_outside("arccos", lambda z: _i(z) * z.arccosh(), lambda z: z.parent().pi()),
     ("arctanh", 0): _cut_outside("arctanh", lambda z: (~z).arctanh() - _pi_i(z) / 2),

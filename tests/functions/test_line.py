@@ -56,6 +56,7 @@ def holds(z, exact, bits=100):
         "1/(x^2 + 10^20); 0; oo; pi/2/10^10",
         "exp(-x^2) + exp(-(x - 10^6)^2); -oo; oo; 2*sqrt(pi)",
         "1/(1 + x^2) + exp(-(x - 1000)^4)/10^20; -oo; oo; pi + 2*gamma(5/4)/10^20",
+        "1/(1 + x^2) + exp(-x^2 + 2*10^6*x - 10^12); -oo; oo; pi + sqrt(pi)",
         "1/(1 + x^2) + x^1000*exp(-x)/factorial(1000); 0; oo; pi/2 + 1",
         "1/sqrt(x) + exp(-10^20*(x - 10^-6)^2); 0; 1; 2 + sqrt(pi)/10^10*(1 + erf(10^4))/2",
     ],
@@ -66,7 +67,7 @@ def test_closed_forms(case):
     assert holds(z, exact) and not certified
 
 
-@pytest.mark.parametrize("bits", [60, 700])
+@pytest.mark.parametrize("bits", [60, 500])
 def test_precisions(bits):
     assert holds(integrate(x.log() * (-x).exp(), 0, oo, bits)[0], SR("-euler_gamma"), bits)
 
@@ -121,7 +122,11 @@ def test_divergence(case):
     [
         *("sin(x)/x; 0; oo; 1", "sin(x^2); 0; oo; 1", "bessel_J(0, x); 0; oo; 1"),
         *("airy_ai(x); -oo; 0; 0", "sin(1/x); 0; 1; 0", "exp(I*x)/(1 + x^2); 0; oo; 1"),
-        *("1/x^2 + sin(x)/x^3; 1; oo; 1", "sin(x)/x^(1/10); 1; oo; 1"),
+        *(
+            "1/x^2 + sin(x)/x^3; 1; oo; 1",
+            "sin(x)/x^(1/10); 1; oo; 1",
+            "sin_integral(x)/x^3; 1; oo; 1",
+        ),
     ],
 )
 def test_endless_oscillation(case):

@@ -135,6 +135,12 @@ def test_analyticity(text, middle, analytic):
     assert is_finite(z) == analytic
 
 
+def test_an_expanded_polynomial_keeps_its_sign():
+    f = ((x - 1000) ** 3 * (x + pi)).expand()
+    z = BallFormula(f, ["x"])(BALLS, BALLS(RealBallField(100)(1010).add_error(1)))
+    assert z.real() > 0 and all(z.overlaps(ball_value(f, {"x": c}, 50)) for c in (1009, 1011))
+
+
 def test_a_continuation_crosses_the_cut():
     z, real = BallFormula(sqrt(x), ["x"]).analytic(BALLS, BALLS(-3, -4))
     assert z.overlaps(BALLS(-1, 2)) and not real
