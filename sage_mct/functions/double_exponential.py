@@ -16,6 +16,8 @@ from ..kernels import check
 _DEPTH = 3 / math.log(2)
 #: The rule gives up at this many times the bits, which serves x^(-1 + 1/4000).
 _REACH = 5000
+#: The radius is this many bits above the tolerance, since two noisy sums can agree by chance.
+_MARGIN = 12
 
 
 @lru_cache(maxsize=30_000)
@@ -71,6 +73,7 @@ def tanh_sinh(
     Each halving of the step doubles the right digits, but the result is only taken when the step
     before it already had them all.
     """
+    bits += _MARGIN
     sweeps = _Sweeps(g, bits, size)
     errors: list[float] = []
     # The error is about exp(-6/step), so the halves of this step meet one that just suffices.
@@ -88,7 +91,7 @@ def tanh_sinh(
         goal = sweeps.size - bits
         errors.append(magnitude((total - previous).squash()))
         if errors[-1] <= goal and (level > 1 or magnitude(total) <= goal):
-            error = RealBallField(53)(2) ** int(goal + 2) if goal > -math.inf else 0
+            error = RealBallField(53)(2) ** int(goal + _MARGIN + 2) if goal > -math.inf else 0
             wide = total.add_error(error)
             return sweeps.field(wide.real()) if total.is_real() else wide
         if level > 4 and errors[-1] > errors[-3] - 24:

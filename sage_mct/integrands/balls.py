@@ -219,7 +219,7 @@ class BallFormula:
                 branch = all(map(is_finite, given)) and sheet.branch(given[0], real[operands[0]])
                 if not branch:
                     return field(math.nan), False
-                function = branch.enclosure if special else branch.formula
+                function = branch.enclosure if special or branch.roots else branch.formula
                 real[slot] = real[slot] and branch.real
             slots[slot] = function(*given)
             if not is_finite(slots[slot]):

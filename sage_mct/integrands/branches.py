@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Callable, NamedTuple
 
-from sage.all import QQ, ZZ, ComplexBallField, bernoulli_polynomial
+from sage.all import QQ, ZZ, ComplexBallField, bernoulli_polynomial, prod
 
 from ..aliases import Ball
 from ..kernels import check
@@ -29,10 +29,17 @@ class Branch(NamedTuple):
     high: float = _OO
     #: Whether it is real on the interval, for real parameters.
     real: bool = True
+    #: Points such that the derivative is at most 1 over the root of the product of their distances.
+    roots: tuple[complex, ...] = ()
 
     def enclosure(self, z: Ball, *parameters: Ball) -> Ball:
         """The formula on a ball that may be wide."""
-        if z.accuracy() < 6 and z.below_abs() > 6:
+        if self.roots and z.accuracy() < 20 and not z.is_real():
+            # Arb's square root of a wide ball is far wider than the mean value theorem gives.
+            middle, gaps = z.squash(), (z - z.parent()(c.real, c.imag) for c in self.roots)
+            error = (z - middle).above_abs() / prod(g.below_abs() for g in gaps).sqrt()
+            return self.formula(middle).add_error(error)
+        if not self.roots and z.accuracy() < 6 and z.below_abs() > 6:
             # At a low precision Arb takes asymptotic series, which lose far less on a wide ball.
             w = self.formula(*map(_COARSE, (z, *parameters)))
             if is_finite(w):
@@ -112,6 +119,11 @@ def _cut_right(name: str, right: Function) -> Sheet:
     return _sheet(name, high=1)._replace(others=(Branch(right, 1, real=False),))
 
 
+def _with_roots(sheet: Sheet, roots: tuple[complex, ...]) -> Sheet:
+    main, *others = (branch._replace(roots=roots) for branch in (sheet.main, *sheet.others))
+    return sheet._replace(main=main, others=tuple(others))
+
+
 def _switch(below: Function, above: Function, at_zero: Function | None = None) -> Sheet:
     """A function that depends on the sign of a real argument."""
 
@@ -188,11 +200,6 @@ def _bessel_k(z: Ball, n: Ball) -> Ball:
     return z.bessel_K(n)
 
 
-def _arcsinh(z: Ball) -> Ball:
-    """Arb's formula cancels on the left, which ruins a wide ball."""
-    return -(-z).arcsinh() if z.real() < 0 else z.arcsinh()
-
-
 def _erfc(z: Ball) -> Ball:
     """Arb's own function is only a bound for a large argument."""
     if z.real() > 1000 and z.accuracy() > 10:
@@ -264,7 +271,7 @@ SHEETS: dict[tuple[str, int], Sheet] = {
     ("power_", 1): _cut_left("pow", lambda w, s: w.pow(s) * s.exppii()),
     ("log", 0): _cut_left("log", lambda w: w.log() + _pi_i(w)),
     ("arctan", 0): _sheet("arctan", -1, 1)._replace(upright=True),
-    ("arcsinh", 0): _sheet(_arcsinh, -1, 1)._replace(upright=True),
+    ("arcsinh", 0): _sheet("arcsinh", -1, 1)._replace(upright=True),
     ("arcsin", 0): _cut_outside("arcsin", lambda z: z.parent().pi() / 2 - _i(z) * z.arccosh()),
     ("arccos", 0): _cut_outside("arccos", lambda z: _i(z) * z.arccosh(), lambda z: z.parent().pi()),
     ("arctanh", 0): _cut_outside("arctanh", lambda z: (~z).arctanh() - _pi_i(z) / 2),
@@ -324,6 +331,9 @@ SHEETS: dict[tuple[str, int], Sheet] = {
     ),
     ("choice_", 2): _switch(lambda gap, a, b: b, lambda gap, a, b: a),
 }
+_ROOTS: dict[str, tuple[complex, ...]] = {"sqrt_": (0,), "arcsinh": (1j, -1j)}
+_ROOTS.update(dict.fromkeys(("arcsin", "arccos", "arccosh"), (1, -1)))
+SHEETS.update({(name, 0): _with_roots(SHEETS[name, 0], roots) for name, roots in _ROOTS.items()})
 #: The functions that have no cut if their first parameter is an integer, or a natural number.
 WITHOUT_CUT = {
     **dict.fromkeys(("bessel_J", "bessel_I", "legendre_P", "chebyshev_T", "chebyshev_U"), -_OO),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import partial, reduce
+from functools import cache, partial, reduce
 from typing import Callable
 
 from sage.all import QQ, SR, I, function, pi
@@ -14,9 +14,14 @@ from .symbols import is_integer
 _HALF = QQ((1, 2))
 
 
+@cache
+def _head(name: str, count: int) -> Callable[..., Expression]:
+    return function(f"{name}_held_", nargs=count)
+
+
 def _held(name: str, *arguments: Expression) -> Expression:
     """A call, with its argument last, that Sage cannot simplify."""
-    return function(f"{name}_held_", nargs=len(arguments))(*arguments)
+    return _head(name, len(arguments))(*arguments)
 
 
 def _series(upper: list[Expression], lower: list[Expression], z: Expression) -> Expression:

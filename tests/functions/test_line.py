@@ -136,6 +136,16 @@ def test_endless_oscillation(case):
     assert pickle.loads(pickle.dumps(caught.value)).end == end
 
 
+@pytest.mark.parametrize("k", range(14, 26, 2))
+def test_a_faint_wave_is_followed_or_reported(k):
+    try:
+        z, _ = integrate((1 + x.cos() / 10**k) / (1 + x**2), 0, oo, 60)
+    except Oscillating:
+        assert k < 24
+    else:
+        assert holds(z, pi / 2 * (1 + SR(-1).exp() / 10**k), 60)
+
+
 def test_a_slow_convergence_is_refused():
     with pytest.raises(ArithmeticError, match="too slowly"):
         integrate(1 / (x * x.log() ** 2), 0, QQ("1/2"))

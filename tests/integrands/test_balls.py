@@ -141,6 +141,17 @@ def test_an_expanded_polynomial_keeps_its_sign():
     assert z.real() > 0 and all(z.overlaps(ball_value(f, {"x": c}, 50)) for c in (1009, 1011))
 
 
+@pytest.mark.parametrize(
+    "name", ["sqrt", "arcsinh", "arcsin", "arccos", "arccosh", "airy_ai", "Ei", "erfc", "dilog"]
+)
+@pytest.mark.parametrize("middle", [-30, QQ("-1/2"), QQ("1/2"), 3, 30])
+def test_a_wide_ball_holds_the_values_at_its_corners(name, middle):
+    f, r = BallFormula(getattr(sage.all, name)(x), ["x"]), abs(middle) / QQ(8)
+    z, _ = f.analytic(BALLS, BALLS(middle).add_error(r))
+    corners = (BALLS(middle + a, b) for a in (r, -r) for b in (r, -r))
+    assert is_finite(z) and all(z.overlaps(f.analytic(BALLS, c)[0]) for c in corners)
+
+
 def test_a_continuation_crosses_the_cut():
     z, real = BallFormula(sqrt(x), ["x"]).analytic(BALLS, BALLS(-3, -4))
     assert z.overlaps(BALLS(-1, 2)) and not real
