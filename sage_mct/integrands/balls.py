@@ -19,6 +19,7 @@ from ..aliases import Ball, Field, Number
 from ..kernels import check
 from .branches import SHEETS, WITHOUT_CUT, Branch, Function, Sheet, hypergeometric
 from .disguises import FORMULAS
+from .rewriting import rewritten
 from .sizes import is_finite, radius
 from .symbols import function_name, is_integer, is_rational, multiplicands
 
@@ -98,7 +99,9 @@ class BallFormula:
             return self._chain(operator.mul, operands)
         if head is operator.pow:
             return self._power(*operands)
-        if (name := function_name(e)) in FORMULAS:
+        if (name := function_name(e)) in ("cases", "piecewise"):
+            return self._compile(rewritten(e))
+        if name in FORMULAS:
             return self._compile(FORMULAS[name](*operands))
         return self._call(name.removesuffix("_held_") or str(head), operands)
 

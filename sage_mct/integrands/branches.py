@@ -245,10 +245,10 @@ def _inverse_dn(x: Ball, m: Ball) -> Ball:
 
 
 def _of_real_numbers(formula: Function) -> Sheet:
-    """A function that is given by cases, with no test of analyticity."""
+    """A function of real numbers only, with no test of analyticity."""
 
-    def value(x: Ball, m: Ball) -> Ball:
-        return formula(x, m) if x.is_real() and m.is_real() else _unknown(x)
+    def value(*given: Ball) -> Ball:
+        return formula(*given) if all(x.is_real() for x in given) else _unknown(given[0])
 
     return Sheet(Branch(value, 0, 0), piecewise=True)
 
@@ -316,6 +316,9 @@ SHEETS: dict[tuple[str, int], Sheet] = {
     ("hermite", 1): _sheet("hermite_H"),
     ("laguerre", 1): _sheet("laguerre_L"),
     ("gen_laguerre", 2): _sheet("laguerre_L"),
+    ("elliptic_f", 1): _of_real_numbers(_method("elliptic_f")),
+    ("elliptic_e", 1): _of_real_numbers(_method("elliptic_e_inc")),
+    ("elliptic_pi", 2): _of_real_numbers(lambda x, n, m: n.elliptic_pi_inc(x, m)),
     ("inverse_sn_", 1): _of_real_numbers(_inverse_sn),
     ("inverse_cn_", 1): _of_real_numbers(_inverse_cn),
     ("inverse_dn_", 1): _of_real_numbers(_inverse_dn),

@@ -93,6 +93,9 @@ FORMULAS: dict[str, Callable[..., Expression]] = {
         for b in "scdn"
         if a != b
     },
+    "elliptic_f": lambda z, m: _held("elliptic_f", m, z),
+    "elliptic_e": lambda z, m: _held("elliptic_e", m, z),
+    "elliptic_pi": lambda n, z, m: _held("elliptic_pi", n, m, z),
     "max": partial(_extreme, 1),
     "min": partial(_extreme, -1),
     "power_": lambda base, s: _held("power_", s, base),

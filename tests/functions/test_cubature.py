@@ -90,6 +90,25 @@ def test_what_is_not_analytic_is_refused(f, over):
     assert smooth_integral(integral(f, over), 100) is None
 
 
+@pytest.mark.parametrize("seed", range(9))
+def test_random_regions(seed):
+    """Each bound depends on a random set of the outer variables."""
+    rng, ring = random.Random(seed), QQ["x, y, z, w"]
+    variables = ring.gens()[: 2 + seed % 3]
+
+    def polynomial(own):
+        return ring(prod(v + rng.randint(-3, 3) for v in own if rng.random() < 0.6))
+
+    exact = f = polynomial(variables) + polynomial(variables)
+    ranges = []
+    for k, v in enumerate(variables):
+        a, b = (c * polynomial(variables[k + 1 :]) for c in (-1, 2))
+        exact = exact.integral(v).subs({v: b}) - exact.integral(v).subs({v: a})
+        ranges.append(Range(str(v), (SR(a), SR(b))))
+    z = smooth_integral(Integral(SR(f), tuple(ranges)), 60)
+    assert z.contains_exact(QQ(exact)) and log2(radius(z)) < -30
+
+
 def test_too_much_work_is_refused():
     assert smooth_integral(integral("1/(9 + x*y + z)", "z, 0, 1; y, 0, 1; x, 0, 1"), 3000) is None
 

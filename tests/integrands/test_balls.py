@@ -90,7 +90,14 @@ def test_other_formulas(text):
     agrees(SR(text), REAL)
 
 
-def test_extremes():
+def test_incomplete_elliptic_integrals():
+    m = QQ("1/3")
+    for f in (sage.all.elliptic_f(x, m), sage.all.elliptic_e(x, m), sage.all.elliptic_pi(-m, x, m)):
+        agrees(f, REAL)
+
+
+def test_cases_and_extremes():
+    assert ball_value(sage.all.cases([(x < 1, x), (True, x**2)]), {"x": 3}, 50) == 9
     agrees(sage.all.max_symbolic(x, 1, x**2) + sage.all.min_symbolic(x, QQ("1/3")), REAL)
 
 
