@@ -229,7 +229,7 @@ def _inverse_cn(x: Ball, m: Ball) -> Ball:
 
 
 def _inverse_dn(x: Ball, m: Ball) -> Ball:
-    if not (0 < m.real() < 1 or m.real() < 0 and x.real() > 1):
+    if not (0 < m.real() < 1 or x.real() > 1 and (x**2 + m).real() < 1):
         return _unknown(x)
     square, k, i = x**2, m.elliptic_k(), _i(x)
     if square.real() > 1:
