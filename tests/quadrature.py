@@ -202,6 +202,24 @@ def residual(L, case, effort=0):
     return float(abs(total).mid() / size.mid())
 
 
+def function_verdict(F, case):
+    """That on the ODE of a function, if its values are right beside its point and far from it.
+
+    A far point may be refused.
+    """
+    for point in (case.at + QQ((1, 97)), case.at * QQ((23, 13)), QQ((1, 9))):
+        try:
+            found = F(point, digits=30)
+        except ValueError:
+            if abs(point - case.at) < QQ((1, 50)):
+                raise
+            continue
+        expected = value(case._replace(at=point))
+        if abs(found.mid() - expected) > 1e-9 * (1 + abs(expected)):
+            return "wrong"
+    return verdict(F.ode(), case)
+
+
 def verdict(L, case):
     """ "right", "wrong" if a residual stays the same with more digits, or else "undecided"."""
     previous = math.inf

@@ -6,11 +6,12 @@ from typing import Any
 
 import sage.all  # noqa: F401  (Sage 9 cannot import its modules one by one.)
 
+from ..numerics import Doubt
 from .calls import constant_terms, diagonal, holonomic_function, integral_value
-from .evidence import Doubt, Value
 from .function import HolonomicFunction
 from .germs import ExactGerm, restored
 from .integral_germ import IntegralGerm
+from .value import Value
 
 __all__ = [
     "HolonomicFunction",

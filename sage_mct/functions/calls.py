@@ -2,28 +2,43 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+from sage.structure.element import Expression
+
 from ..aliases import Formula, Ranges, Variable, Variables
 from ..integrands import (
+    PIECEWISE,
     as_formula,
+    function_names,
     integrals_of,
-    read_names,
+    is_rational,
+    read_call,
     read_ranges,
     require_convergence,
+    subexpressions,
+)
+from ..numerics import (
+    Integrator,
+    accurate,
+    definite,
+    read_point,
+    require_ore_algebra,
+    small_rational,
 )
 from ..runtime import Options, current_progress, running
-from .evidence import Value, accurate, bits_for
 from .function import HolonomicFunction
 from .generating import constant_term_series, diagonal_series
 from .germs import ExactGerm
+from .initial_values import initial_values
 from .integral_germ import IntegralGerm
-from .locations import read_point, small_rational
+from .parametric import Parametric
 from .series import SeriesSolutions
-from .slicing import Integrator, definite
+from .value import Value, bits_for
 
 
 @contextmanager
@@ -67,15 +82,18 @@ def holonomic_function(
         [0.21258416579381816... +/- ...] (numerical evidence)
     """
     with _running(options) as parsed:
-        names = read_names(t, "the parameter")
+        given, names = read_call(f, t, over)
         if len(names) != 1:
             raise ValueError(f"a function has one parameter, not {len(names)}")
         if at is not None and (point := small_rational(read_point(at))) is None:
             raise ValueError(f"at must be a rational number, not {at}")
-        ranges = None if over is None else [(x, *b) if b else x for x, b in read_ranges(over)]
-        germ = IntegralGerm((as_formula(f), names[0], ranges), parsed)
-        germ.find(None if at is None else point)
-        germ.options = replace(parsed, executor=None, checkpoint=None)
+        integral = Parametric(given, names[0], parsed)
+        require_ore_algebra()
+        L = integral.telescoper()
+        current_progress().stage("initial values", "")
+        germ = IntegralGerm(initial_values(integral, L, None if at is None else point)).reduce()
+        # These two may be gone by the time that more digits are asked for.
+        integral.options = replace(parsed, executor=None, checkpoint=None)
         return HolonomicFunction(germ)
 
 
@@ -166,7 +184,20 @@ def integral_value(
                 require_convergence(integral)
             (value,) = accurate(lambda working: [integrator.sum(integrals, working)], bits)
         except ValueError as failure:
-            if "diverges" in str(failure) and "Infinity" in str(failure):
+            if "diverges" in str(failure) and all(_is_volume(g.f) for g in integrals):
                 failure.args = (f"the region is unbounded, and {failure}",)
             raise
         return Value(value, bits + 8, integrator.doubts)
+
+
+def _is_volume(f: Expression) -> bool:
+    """Whether the integrand is made of polynomials and steps, so that it has no pole."""
+    names, powers = (
+        function_names(f),
+        (g for g in subexpressions(f) if g.operator() is operator.pow),
+    )
+    return (
+        names <= PIECEWISE
+        and bool(names)
+        and all(g.operands()[1].n() > 0 for g in powers if is_rational(g.operands()[1]))
+    )

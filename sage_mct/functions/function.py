@@ -13,17 +13,17 @@ from sage.all import (
     PowerSeriesRing,
     Rational,
     RealBallField,
-    latex,
 )
 from sage.structure.element import Element
 
 from ..aliases import Ball, Formula, Scalar, Variable
+from ..numerics import Doubt, accurate, ball_at, read_point, small_rational
 from ..operators import ODE, Recurrence, Typeset
 from ..runtime import checked_integer, running, watched
-from .evidence import Doubt, Value, accurate, bits_for
 from .germs import ExactGerm, Germ
-from .locations import ball_at, read_point, small_rational
 from .plotting import default_range, graph
+from .printing import latex_text, plain_text
+from .value import Value, bits_for
 
 
 class HolonomicFunction(Typeset):
@@ -38,10 +38,11 @@ class HolonomicFunction(Typeset):
         sage: from sage_mct import diagonal
         sage: x, y = var("x y")
         sage: F = diagonal(1/(1 - x - y)); F
-        Holonomic function of t
-          ODE: (4*t - 1)*Dt + 2
+        Holonomic function of t, annihilated by (4*t - 1)*Dt + 2
           near t = 0: 1 + 2*t + 6*t^2 + 20*t^3 + ...
-          ODE: confirmed at random primes; least order: proved, given the ODE; initial values: exact
+          ODE: confirmed at random primes
+          least order: proved, given the ODE
+          initial values: exact
         sage: loads(dumps(F)).series(6)
         1 + 2*t + 6*t^2 + 20*t^3 + 70*t^4 + 252*t^5 + O(t^6)
     """
@@ -95,8 +96,8 @@ class HolonomicFunction(Typeset):
         EXAMPLES::
 
             sage: from sage_mct import constant_terms
-            sage: constant_terms(x + 1/x, proof=True).guarantees()
-            {'ODE': 'proved', 'initial values': 'exact', 'least order': 'proved, given the ODE'}
+            sage: constant_terms(x + 1/x, proof=True).guarantees()["least order"]
+            'proved'
         """
         return self._germ.guarantees()
 
@@ -123,7 +124,7 @@ class HolonomicFunction(Typeset):
             1 + 2*t^2 + 6*t^4 + 20*t^6 + O(t^7)
             sage: F = holonomic_function(exp(t*x), t, [(x, 0, 1)], at=1)  # optional - ore_algebra
             sage: F.series(2, digits=5)  # optional - ore_algebra
-            [1.718281... +/- ...] + ([1.000000... +/- ...])*h + O(h^2)
+            [1.718281... +/- ...] + [1.000000... +/- ...]*h + O(h^2)
         """
         germ, n, bits = self._germ, checked_integer("n", n), bits_for(digits)
         if n < 0:
@@ -260,42 +261,11 @@ class HolonomicFunction(Typeset):
             a, b = sorted(QQ(z.real().mid().n(40)) for z in balls) or default_range(self._germ)
             return graph(self._germ, a, b, int(plot_points), options)
 
-    def _first_terms(self, show: Any, power: str, times: str) -> str:
-        """The beginning of the series, which shows all the initial values."""
-        germ = self._germ
-        base = germ.name if not germ.at else f"({show(self.ode().variables()[0] - germ.at)})"
-        terms = dict(germ.initial_values())
-        if isinstance(germ, ExactGerm):
-            stop = max(terms) + 13
-            known = list(enumerate(germ.coefficients(stop, 0), germ.series.low))
-            terms = dict([(n, c) for n, c in known if c][: max(4, len(terms))])
-        else:
-            mids = {n: c.mid().n(digits=10) for n, c in terms.items() if not c.contains_zero()}
-            terms = {n: z.real() if terms[n].imag().contains_zero() else z for n, z in mids.items()}
-        texts = []
-        for n, c in terms.items():
-            text, monomial = str(show(c)), {0: "", 1: base}.get(n, power.format(base, n))
-            if monomial and text in ("1", "-1"):
-                texts.append(text[:-1] + monomial)
-            else:
-                text = f"({text})" if monomial and any(s in text for s in (" + ", " - ")) else text
-                texts.append(text + times * bool(monomial) + monomial)
-        return " + ".join(texts or ["0"]).replace("+ -", "- ")
-
     def _repr_(self) -> str:
-        germ = self._germ
-        return (
-            f"Holonomic function of {germ.name}\n  ODE: {self.ode()}\n"
-            f"  near {germ.name} = {germ.at}: {self._first_terms(str, '{}^{}', '*')} + ...\n  "
-            + "; ".join(f"{what}: {how}" for what, how in self.guarantees().items())
-        )
+        return plain_text(self._germ)
 
     def _latex_(self) -> str:
-        t = latex(self.ode().variables()[0])
-        terms = self._first_terms(latex, "{}^{{{}}}", r"\,")
-        rows = [rf"\left({latex(self.ode())}\right) F = 0", rf"F({t}) = {terms} + \cdots"]
-        rows += [rf"\text{{{what}: {how}}}" for what, how in self.guarantees().items()]
-        return r"\begin{array}{l}" + r" \\ ".join(rows) + r"\end{array}"
+        return latex_text(self._germ)
 
     def __reduce__(self) -> tuple[object, ...]:
         from . import _rebuild  # Pickles name the package, so that its files may move.

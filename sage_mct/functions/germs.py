@@ -9,14 +9,11 @@ from functools import cached_property
 
 from sage.all import QQ, SR, Rational
 
-from ..aliases import Ball, Number, Scalar
+from ..aliases import Ball, Scalar
 from ..integrands import ball_value
+from ..numerics import BallODE, Doubt, Location, Solution, power, short, small_rational
 from ..operators import ODE, FlatOperator, make_operator
-from ..runtime import Options
 from ..sums import plainest
-from .continuation import Equation, Solution
-from .evidence import Doubt
-from .locations import Location, short, small_rational
 from .series import SeriesSolutions
 
 
@@ -32,10 +29,6 @@ class Germ(ABC):
 
     at: Rational
     series: SeriesSolutions
-    #: Whether it is proved that the operator of the series annihilates the function.
-    proved: bool
-    #: Those for later computations.
-    options: Options
 
     @property
     def name(self) -> str:
@@ -45,6 +38,11 @@ class Germ(ABC):
     def ode(self) -> ODE:
         L = plainest(shifted(self.series.operator, -self.at)).normalised()
         return make_operator(L, self.proved)
+
+    @property
+    @abstractmethod
+    def proved(self) -> bool:
+        """Whether it is proved that the operator of the series annihilates the function."""
 
     @abstractmethod
     def guarantees(self) -> dict[str, str]:
@@ -78,21 +76,19 @@ class Germ(ABC):
         self, path: Sequence[Location], point: Location, bits: int, doubts: set[Doubt]
     ) -> Solution:
         """The analytic continuation to the last vertex before the point."""
-        solution = self.solution(bits, doubts)
+        solution = self.solution(bits, doubts).at(self.at)
         equation = solution.equation
-        for k, vertex in enumerate([self.at, *path, point]):
-            for root in equation.crossed(solution.point, vertex) if k else ():
+        for k, vertex in enumerate([*path, point]):
+            for root in equation.crossed(solution.point, vertex):
                 if not solution.is_single_valued(root):
                     raise ValueError(
                         f"the way to {short(vertex)} meets {self.name} = {short(root)}, a singular "
                         "point of the function: choose a branch with path=, as in path=[I]"
                     )
-            if k > len(path):
-                break
-            if equation.singular(vertex) is None:
+            if k < len(path):
+                if equation.singular(vertex) is not None:
+                    raise ValueError(f"the vertex {short(vertex)} is singular for the ODE: move it")
                 solution = solution.at(vertex)
-            elif k:
-                raise ValueError(f"the vertex {short(vertex)} is singular for the ODE: move it")
         return solution
 
     def value(self, solution: Solution, point: Location, is_limit: bool) -> Ball:
@@ -121,13 +117,17 @@ class ExactGerm(Germ):
     """One exact series at the origin."""
 
     def __init__(self, series: SeriesSolutions, proved: bool, is_least: bool) -> None:
-        self.at, self.series, self.proved, self.is_least = QQ.zero(), series, proved, is_least
-        self.options = Options.parse({})
+        self.at, self.series, self._proved, self.is_least = QQ.zero(), series, proved, is_least
+
+    @property
+    def proved(self) -> bool:
+        return self._proved
 
     def guarantees(self) -> dict[str, str]:
+        least = "proved" if self.proved else "proved, given the ODE"
         return {
             "ODE": "proved" if self.proved else "confirmed at random primes",
-            "least order": "proved, given the ODE" if self.is_least else "found by a finite search",
+            "least order": least if self.is_least else "the least that a finite search found",
             "initial values": "exact",
         }
 
@@ -144,7 +144,7 @@ class ExactGerm(Germ):
             for name in SR(e).variables():
                 raise ValueError(f"the constant {name} is free: give it a value in the formula")
         doubts.update([] if self.proved else [Doubt.CONFIRMED])
-        equation = Equation(self.ode._flat_, bits, doubts)
+        equation = BallODE(self.ode._flat_, bits, doubts)
         given: dict[Rational, Ball] = {
             n: equation.field(ball_value(c, {}, bits)) for n, c in symbolic.items()
         }
@@ -163,11 +163,6 @@ class ExactGerm(Germ):
 
     def state(self) -> tuple[object, ...]:
         return "series", stored(self.series), self.proved, self.is_least
-
-
-def power(monomial: tuple[Number, int]) -> Rational | None:
-    """The rational exponent of a monomial of a local basis that has no logarithm."""
-    return None if monomial[1] else small_rational(monomial[0])
 
 
 def stored(series: SeriesSolutions) -> tuple[object, ...]:

@@ -4,234 +4,124 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import cached_property, partial
+from dataclasses import fields
+from functools import cached_property
+from typing import Any
 
-from sage.all import QQ, ComplexBallField, Rational, oo
+from sage.all import QQ, ComplexBallField, Rational
 
-from ..aliases import Ball, Formula, Ranges, Scalar
-from ..integrands import (
-    Mode,
-    ball_value,
-    formulate,
-    read_call,
-    require_convergence,
+from ..aliases import Ball, Scalar
+from ..integrands import ball_value, log2
+from ..numerics import (
+    Doubt,
+    Location,
+    RealPoint,
+    Solution,
+    accurate,
+    compare,
+    error,
+    on_the_line,
+    ordinary_point,
+    power,
+    short,
+    small_rational,
 )
-from ..operators import ODE, make_operator
-from ..runtime import Options, current_progress, warn
-from .breaks import Breaks, break_points
-from .continuation import Equation, Solution, fitted, guard_bits, renamed, require_ore_algebra
-from .cubature import log2
-from .evidence import Doubt, accurate
-from .germs import Germ, power, shifted, stored
-from .locations import Location, on_the_line, short, small_rational
-from .points import RealPoint, compare
-from .projection import distinct
-from .relations import bits_to_find, components, hidden_bits
+from ..runtime import warn
+from .germs import Germ, shifted, stored
+from .initial_values import FIRST_BITS, InitialValues
+from .parametric import Parametric
+from .relations import bits_to_find, components
 from .series import SeriesSolutions
-from .slicing import Integrator, at_value, definite, ordinary_point, room_at
 
-#: The accuracy of the first initial values. It serves 50 digits without new ones.
-_FIRST = 192
-#: The most bits that the least order may take: to look for relations, and to confirm them. The
-#: first pair is for single integrals.
-_BUDGETS = ((1024, 3000), (256, 800))
+#: The most bits at which to look for relations, and to confirm them: in one variable, and in more.
+_BUDGETS = ((640, 3000), (320, 800))
+#: So many bits of the initial values may be lost on the way to the coordinates.
+_LOSS = 24
 
 
 class IntegralGerm(Germ):
     """Its values come from the telescoper, so that they do not rest on the least order."""
 
-    def __init__(self, call: tuple[Formula, str, Ranges | None], options: Options) -> None:
-        self.call, self.options = call, options
-        self.integrals, (self.symbol,) = definite(*read_call(*call))
-        #: The ordinary point of the initial values, its distance to a break, and those values.
-        self.base, self.room, self.known = QQ.zero(), math.inf, (0, list[Ball](), False)
-        self.doubts: set[Doubt] = set()
-        #: The accuracy at which the least order was found; 0 if the telescoper was kept untried.
-        self.evidence = 0
-        #: 1 or -1 if the integral has values only on that side of ``at``.
-        self.side = 0
+    #: The accuracy at which the least order was found, or 0 if the telescoper had to be kept.
+    evidence: int
+    initial: dict[int, Ball]
+
+    def __init__(self, start: InitialValues) -> None:
+        self.start, self.integral, self.at = start, start.integral, start.at
 
     @property
-    def name(self) -> str:
-        return self.call[1]
-
-    @cached_property
-    def breaks(self) -> Breaks:
-        found = [break_points(integral, self.symbol) for integral in self.integrals]
-        return Breaks(
-            distinct([p for b in found for p in b.points]), all(b.complete for b in found)
-        )
-
-    def _around(self, point: RealPoint) -> tuple[RealPoint, RealPoint]:
-        """The nearest break points on either side."""
-        points = [RealPoint.of(-oo), *self.breaks.points, RealPoint.of(oo)]
-        return (
-            next(p for p in reversed(points) if compare(p, point) < 0),
-            next(p for p in points if compare(p, point) > 0),
-        )
-
-    def _is_break(self, point: RealPoint) -> bool:
-        return any(not compare(p, point) for p in self.breaks.points)
-
-    def _integral(self, point: Rational, bits: int, doubts: set[Doubt]) -> Ball:
-        try:
-            return Integrator(self.options, doubts).sampler(self.integrals, self.symbol)(
-                point, bits
-            )
-        except ValueError as failure:
-            failure.args = (f"for {self.name} = {point}, {failure}",)
-            raise
-
-    def find(self, at: Rational | None) -> IntegralGerm:
-        """Compute the telescoper, the initial values and the least order."""
-        require_ore_algebra()
-        L = formulate(self.integrals, [self.symbol], Mode()).telescoper(self.options)
-        self.telescoper = make_operator(renamed(L._flat_, self.name), L.is_proved())
-        current_progress().stage("initial values", "")
-        bits = max(_FIRST, min(bits_to_find(self.telescoper._flat_), self._budget[0]))
-        if at is None:
-            try:
-                self._place(QQ.zero(), bits)
-            except (ArithmeticError, ValueError):
-                zero = RealPoint.of(QQ.zero())
-                equation = Equation(self.telescoper._flat_, 64, set())
-                self._place(ordinary_point(equation, zero, self._around(zero)[1])[0], bits)
-        else:
-            self._place(at, bits)
-        self._reduce()
-        return self
-
-    @property
-    def _budget(self) -> tuple[int, int]:
-        return _BUDGETS[any(len(integral.ranges) > 1 for integral in self.integrals)]
-
-    def _place(self, at: Rational, bits: int) -> None:
-        """Take initial values at the point, or else beside it, where the integral has a value."""
-        self.at, here, place = at, RealPoint.of(at), f"{self.name} = {at}"
-        equation, (low, high) = Equation(self.telescoper._flat_, 64, set()), self._around(here)
-        if not self._is_break(here) and equation.singular(at) is None:
-            self._start(at, room_at(at, low, high), bits)
-            return
-        reach = QQ(max(1, abs(at)) / 2)
-        near = [RealPoint.of(at + side * reach) for side in (-1, 1)]
-        low, high = (
-            n if compare(n, e) * s < 0 else e for n, e, s in zip(near, (low, high), (-1, 1))
-        )
-        right, left = ordinary_point(equation, here, high), ordinary_point(equation, low, here)
-        try:
-            self._start(*right, bits)
-        except ValueError as failure:
-            try:
-                self._start(*left, bits)
-            except ValueError:
-                raise failure from None
-            self.side = -1
-        solution = self.solution(bits, self.doubts)
-        advice = "choose another point with at="
-        if (root := equation.singular(at)) is not None:
-            if equation.monomials(root) is None:
-                raise ValueError(f"{place} is an irregular singular point of the ODE: {advice}")
-            if not (self._is_smooth(here) or solution.is_analytic(solution.equation.singular(at))):
-                raise ValueError(f"{place} is a singular point of the function: {advice}")
-        if self.base > at and not self._is_smooth(here):
-            try:
-                other = self._integral(left[0], bits, set())
-            except ValueError:
-                self.side = 1
-                return
-            if not other.overlaps(solution.at(left[0]).limit()):
-                raise ValueError(
-                    f"{place} is a singular point of the function, which is another solution of "
-                    f"its ODE on each side: {advice}"
-                )
-
-    def _is_smooth(self, point: RealPoint) -> bool:
-        return self.breaks.complete and not self._is_break(point)
-
-    def _start(self, base: Rational, room: float, bits: int) -> None:
-        self.base, self.room, self.known, self.doubts = base, room, (0, [], False), set()
-        for integral in self.integrals:
-            if len(integral.ranges) > 1:
-                require_convergence(at_value(integral, self.symbol, base))
-        self.solution(bits, set())
-
-    def solution(self, bits: int, doubts: set[Doubt]) -> Solution:
-        L = self.telescoper
-        if self.known[0] < bits:
-            equation = Equation(L._flat_, bits + guard_bits(L.order()), self.doubts)
-            found = fitted(
-                equation, self.base, self.room, partial(self._integral, doubts=self.doubts)
-            )
-            if found is None:
-                raise ValueError(
-                    f"the integral is not analytic near {self.name} = {self.base}: choose another "
-                    "point with at="
-                )
-            self.doubts.update([] if L.is_proved() else [Doubt.CONFIRMED])
-            self.doubts.update([] if self.breaks.complete else [Doubt.UNBROKEN])
-            self.known = bits, list(found.values), found.is_real
-        doubts.update(self.doubts)
-        equation = Equation(L._flat_, bits + guard_bits(L.order()), doubts)
-        return Solution(
-            equation, self.base, list(map(equation.field, self.known[1])), self.known[2]
-        )
+    def proved(self) -> bool:
+        L = self.start.telescoper
+        return L.is_proved() and self.series.operator.order() == L.order()
 
     @cached_property
     def _basis(self) -> SeriesSolutions:
-        return SeriesSolutions.basis(shifted(self.telescoper._flat_, self.at))
+        return SeriesSolutions.basis(shifted(self.start.telescoper._flat_, self.at))
+
+    def solution(self, bits: int, doubts: set[Doubt]) -> Solution:
+        return self.start.solution(bits, doubts)
 
     def _coordinates(self, bits: int) -> list[Ball]:
         """In the basis of the power series that solve the telescoper."""
         solution = self.solution(bits, set())
-        terms = solution.at(self.at).terms().items() if solution.values else ()
-        plain = {power(monomial): c for monomial, c in terms}
-        found = [plain[n] for n in self._basis.pivots]
+        terms = {power(monomial): c for monomial, c in solution.at(self.at).terms().items()}
+        found = [terms[n] for n in self._basis.pivots]
         return [c.parent()(c.real()) if solution.is_real else c for c in found]
 
-    def _reduce(self) -> None:
+    def _sharp_coordinates(self, accuracy: int) -> list[Ball]:
+        """With nearly so many bits, relative to the largest, unless the integral passes for 0."""
+        bits = accuracy
+        for _ in range(6):
+            found = self._coordinates(bits)
+            sizes = [log2(c) for c in found if not c.contains_zero()]
+            missing = max(map(error, found)) - max(sizes) + accuracy - _LOSS if sizes else bits
+            if missing <= 0 or self.start.may_vanish:
+                return found
+            bits += math.ceil(min(missing, bits)) + _LOSS
+        raise ArithmeticError(f"the initial values at {self.at} are unstable: choose another at=")
+
+    def reduce(self) -> IntegralGerm:
         """Find the least order. A proper factor must hold at a precision where no term can hide."""
-        L, bits, needed = self.telescoper, self.known[0], None
+        L, accuracy = self.start.telescoper, FIRST_BITS
+        to_find, to_confirm = _BUDGETS[self.integral.is_multiple]
         while True:
-            coordinates = self._coordinates(bits)
-            self.series, _ = components(self._basis, coordinates).least(self.options)
-            self.evidence, self.proved = bits, L.is_proved()
+            coordinates, self.evidence = self._sharp_coordinates(accuracy), accuracy - _LOSS
+            self.series, _ = components(self._basis, coordinates).least(self.integral.options)
             if self.series.operator.order() == L.order():
+                needed: float = min(bits_to_find(L._flat_), to_find)
+            else:
+                needed = self._bits_to_trust(coordinates)
+            if accuracy >= needed:
                 break
-            self.proved = False
-            if bits >= (needed := needed or self._bits_to_trust(coordinates)):
-                break
-            if needed > self._budget[1]:
+            if needed > to_confirm:
                 warn(
                     "the integral is very near a solution of an ODE of lower order, but its "
                     "formula has terms of such different sizes that the order is not reduced"
                 )
-                self.series, self.evidence, self.proved = self._basis, 0, L.is_proved()
+                self.series, self.evidence = self._basis, 0
                 break
-            bits = math.ceil(needed)
-        first = self.coefficients(max(self.series.initial) + 1, 0)
+            accuracy = math.ceil(needed)
+        first = self._combined(coordinates, max(self.series.initial) + 1, accuracy)
         self.initial = {n: first[n] for n in self.series.initial}
+        return self
 
     def _bits_to_trust(self, coordinates: Sequence[Ball]) -> float:
-        equation = self.solution(64, set()).equation
-        length = max(float(abs(self.base)), min(equation.distance(self.base), 1))
-        scales = [2 * equation.rate(self.base) * length]
-        scales += [hidden_bits(at_value(g, self.symbol, self.base)) for g in self.integrals]
+        """More than the scales of the ODE, of the formula and of the function itself."""
+        equation, base = self.solution(64, set()).equation, self.start.base
+        length = max(float(abs(base)), min(equation.distance(base), 1))
+        scale = max(2 * equation.rate(base) * length, self.integral.hidden_bits(base))
         sizes = [abs(log2(c)) for c in coordinates if not c.contains_zero()]
-        return 96 + 2 * max(scales) + min(sizes, default=0)
+        return 96 + 2 * scale + math.ceil(min(sizes, default=0))
+
+    def _combined(self, coordinates: Sequence[Ball], stop: int, bits: int) -> list[Ball]:
+        symbolic, total = self._basis.operator.domain.symbolic, [ComplexBallField(bits)(0)] * stop
+        for c, column in zip(coordinates, self._basis.coefficients(stop)):
+            for n, a in enumerate(column):
+                total[n] += c * (QQ(a) if a in QQ else ball_value(symbolic(a), {}, bits))
+        return total
 
     def coefficients(self, stop: int, bits: int) -> Sequence[Scalar]:
-        domain, columns = self._basis.operator.domain, self._basis.coefficients(stop)
-
-        def at_precision(working: int) -> list[Ball]:
-            total = [ComplexBallField(working).zero()] * stop
-            for c, column in zip(self._coordinates(working), columns):
-                for n, a in enumerate(column):
-                    total[n] += c * (
-                        QQ(a) if a in QQ else ball_value(domain.symbolic(a), {}, working)
-                    )
-            return total
-
-        return accurate(at_precision, bits) if bits else at_precision(self.known[0])
+        return accurate(lambda more: self._combined(self._coordinates(more), stop, more), bits)
 
     def initial_values(self) -> dict[int, Scalar]:
         return self.initial
@@ -239,79 +129,67 @@ class IntegralGerm(Germ):
     def guarantees(self) -> dict[str, str]:
         evidence = f"numerical evidence to {math.floor(self.evidence * math.log10(2))} digits"
         ode = "proved" if self.proved else "confirmed at random primes"
-        if self.series.operator.order() < self.telescoper.order():
-            ode = f"a right factor of the telescoper, which holds by {evidence}"
+        if self.series.operator.order() < self.start.telescoper.order():
+            ode = f"a factor of the telescoper, by {evidence}"
         return {
             "ODE": ode,
             "least order": evidence if self.evidence else "not established",
-            "initial values": "numerical evidence" if self.doubts else "certified",
+            "initial values": "numerical evidence" if self.start.doubts else "certified",
         }
 
     def approach(self, point: Location, bits: int, doubts: set[Doubt]) -> Solution:
         """On the real line the function is the integral, and is compared with it where in doubt."""
         if (end := on_the_line(point)) is None:
             return super().approach(point, bits, doubts)
-        solution, start = self.solution(bits, doubts), RealPoint.of(self.base)
-        suspects = self._breaks_up_to(end)
-        if self.breaks.complete and not suspects:
+        solution, start = self.solution(bits, doubts), RealPoint.of(self.start.base)
+        if not (side := compare(end, start)) or self.integral.is_smooth(start, end):
             return solution
         doubts.add(Doubt.UNBROKEN)
-        near = small_rational(point)
-        is_singular = solution.equation.singular(point) is not None
-        if near is None or is_singular:
-            if self._is_break(end) and not is_singular:
+        suspects, near = self.integral.breaks_from(start, end), small_rational(point)
+        passed = [p for p in suspects if compare(p, end)]
+        if (is_singular := solution.equation.singular(point) is not None) or near is None:
+            if passed != suspects and not is_singular:
                 raise self._outside(point, [end])
-            if not compare(start, end):
-                return solution
-            side = compare(end, start)
-            last = [start, *(p for p in suspects[::side] if compare(p, end))][-1]
-            near = ordinary_point(solution.equation, *(last, end)[::side])[0]
+            near, _ = ordinary_point(solution.equation, *([start, *passed][-1], end)[::side])
         try:
-            direct = self._integral(near, bits if suspects else 64, set())
-        except ValueError as failure:
-            raise self._outside(point, suspects, f": {failure}") from None
-        except ArithmeticError as failure:
-            if suspects:
-                raise self._outside(point, suspects, f", as far as is known: {failure}") from None
+            direct = self.integral.value(near, bits if suspects else 64, set())
+        except (ArithmeticError, ValueError) as failure:
+            if suspects or isinstance(failure, ValueError):
+                raise self._outside(point, suspects, f" ({failure})") from None
             return solution
         if not direct.overlaps(solution.at(near).limit()):
             raise self._outside(point, suspects)
         return solution
 
     def _outside(self, point: Location, ends: Sequence[RealPoint], reason: str = "") -> ValueError:
-        where = " or ".join(map(short, ends[:4]))
+        where = ", which ends at " + " or ".join(map(short, ends[:4])) if ends else ""
         return ValueError(
             f"{self.name} = {short(point)} is outside the interval around {self.at} on which the "
-            f"ODE gives the integral{f', which ends at {where}' * bool(ends)}{reason}. Start there "
-            "with at=, or continue the function analytically with path="
+            f"ODE gives the integral{where}{reason}: start there with at=, or continue the "
+            "function analytically with path="
         )
 
     def is_smooth(self, solution: Solution, root: Location) -> bool:
-        if solution.point is not self.base or (end := on_the_line(root)) is None:
-            return False
-        return self.breaks.complete and not self._breaks_up_to(end)
+        if solution.point is not self.start.base or (end := on_the_line(root)) is None:
+            return super().is_smooth(solution, root)
+        return self.integral.is_smooth(RealPoint.of(self.start.base), end)
 
-    def _breaks_up_to(self, end: RealPoint) -> list[RealPoint]:
-        start = RealPoint.of(self.base)
-        return [p for p in self.breaks.points if compare(start, p) * compare(p, end) >= 0]
-
-    def interval(self) -> tuple[float, float]:
-        ends = (float(p.ball(64).mid()) for p in self._around(RealPoint.of(self.at)))
-        low, high = (self.at if self.side == -s else end for s, end in zip((-1, 1), ends))
-        return low, high
+    def interval(self) -> tuple[float | Rational, float | Rational]:
+        low, high = (float(p.ball(64).mid()) for p in self.integral.around(RealPoint.of(self.at)))
+        return (self.at if self.start.side > 0 else low), (self.at if self.start.side < 0 else high)
 
     def state(self) -> tuple[object, ...]:
-        names = sorted(doubt.name for doubt in self.doubts)
-        numbers = self.at, self.base, self.room, self.known, self.initial, self.evidence, self.side
-        how = self.options.proof, self.proved, names
-        return "integral", stored(self.series), self.call, self.telescoper, numbers, how
+        start = {f.name: getattr(self.start, f.name) for f in fields(self.start)}
+        start["integral"] = self.integral.state()
+        start["doubts"] = sorted(doubt.name for doubt in self.start.doubts)
+        return "integral", stored(self.series), start, self.evidence, self.initial
 
     @classmethod
     def restored(
-        cls, series: SeriesSolutions, call: tuple, L: ODE, numbers: tuple, how: tuple
+        cls, series: SeriesSolutions, start: dict[str, Any], evidence: int, initial: dict[int, Ball]
     ) -> IntegralGerm:
-        self = cls(call, Options.parse({"proof": how[0]}))
-        self.at, self.base, self.room, self.known, self.initial, self.evidence, self.side = numbers
-        self.series, self.telescoper, self.proved = series, L, how[1]
-        self.doubts = {Doubt[name] for name in how[2]}
+        start["integral"] = Parametric.restored(*start["integral"])
+        start["doubts"] = {Doubt[name] for name in start["doubts"]}
+        self = cls(InitialValues(**start))
+        self.series, self.evidence, self.initial = series, evidence, initial
         return self

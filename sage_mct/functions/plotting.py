@@ -7,56 +7,47 @@ import math
 from sage.all import QQ, RR, Graphics, Rational, latex, line
 
 from ..aliases import Ball
-from .cubature import log2
-from .evidence import error
+from ..integrands import log2
+from ..numerics import error
 from .germs import Germ
 
 
 def default_range(germ: Germ) -> tuple[Rational, Rational]:
     """Up to the nearest point on each side where the function may be singular, or a few units."""
-    reach = 10 * max(1, abs(germ.at))
+    reach = 5 * max(1, abs(germ.at))
     left, right = (QQ(RR(min(abs(end - germ.at), reach)).n(40)) for end in germ.interval())
     return germ.at - min(left, 4 * (right or left)), germ.at + min(right, 4 * (left or right))
 
 
 def graph(germ: Germ, a: Rational, b: Rational, count: int, options: dict[str, object]) -> Graphics:
     """The points crowd towards the ends, which may be singular and are left out."""
-    shares = ((1 - math.cos(math.pi * (k + 0.5) / count)) / 2 for k in range(count))
     unit = 4 * count**2
-    grid = sorted(
-        {a + (b - a) * QQ((max(1, min(round(s * unit), unit - 1)), unit)) for s in shares}
-    )
+    shares = (unit * (1 - math.cos(math.pi * (k + 0.5) / count)) / 2 for k in range(count))
+    grid = [a + (b - a) * QQ((round(share), unit)) for share in shares]
     for bits in (48 << k for k in range(8)):
         values = _values(germ, grid, bits)
-        if (
-            max(map(error, values.values())) <= max(map(log2, values.values())) - 16
-            or bits > 48
-            and all(c.contains_zero() and error(c) < -48 for c in values.values())
-        ):
+        size = max((log2(c) for _, c in values if not c.contains_zero()), default=-32)
+        if max(error(c) for _, c in values) <= size - 16:
             break
-    parts = [
-        [(p, part(c).mid()) for p, c in sorted(values.items())]
-        for part in (lambda c: c.real(), lambda c: c.imag())
-    ]
-    style = {
-        "axes_labels": [f"${latex(germ.ode.variables()[0])}$", ""],
-        "thickness": 1.5,
-        **options,
-    }
-    if all(c.imag().contains_zero() for c in values.values()):
-        return line(parts[0], **style)
-    real = line(parts[0], **{"legend_label": "real part", **style})
-    return real + line(parts[1], **{**style, "legend_label": "imaginary part", "linestyle": "--"})
+    labels = [f"${latex(germ.ode.variables()[0])}$", ""]
+    style = {"axes_labels": labels, "thickness": 1.5, **options}
+    real = [(p, c.real().mid()) for p, c in values]
+    if all(c.imag().contains_zero() for _, c in values):
+        return line(real, **style)
+    imaginary = [(p, c.imag().mid()) for p, c in values]
+    dashed = {**style, "legend_label": "imaginary part", "linestyle": "--"}
+    return line(real, **{"legend_label": "real part", **style}) + line(imaginary, **dashed)
 
 
-def _values(germ: Germ, grid: list[Rational], bits: int) -> dict[Rational, Ball]:
+def _values(germ: Germ, grid: list[Rational], bits: int) -> list[tuple[Rational, Ball]]:
     """From the initial point outwards, with each step from the last point."""
     values = {}
     for side in ([p for p in grid if p >= germ.at], [p for p in grid[::-1] if p < germ.at]):
-        for point in side[:: max(1, len(side) // 4)] + side[-1:]:
+        # Each approach checks that the function has a value there.
+        for point in side[-1 :: -max(1, len(side) // 3)]:
             solution = germ.approach(point, bits, set())
         for point in side:
             if solution.equation.singular(point) is None:
                 solution = solution.at(point)
                 values[point] = solution.limit()
-    return values
+    return sorted(values.items())

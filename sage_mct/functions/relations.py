@@ -8,25 +8,19 @@ series of each of these vectors. LLL finds them, and the rest is exact.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from itertools import islice, product
+from collections.abc import Sequence
+from itertools import product
 
 from sage.all import QQ, ZZ, identity_matrix, matrix, prod, vector
 
 from ..aliases import Ball, Scalar
 from ..integrands import (
-    Integral,
     ball_value,
-    function_name,
     is_finite,
-    is_rational,
-    subexpressions,
+    log2,
 )
+from ..numerics import error
 from ..operators import FlatOperator, terms_of
-from .breaks import break_points, prepared
-from .cubature import log2
-from .evidence import error
-from .points import RealPoint
 from .series import SeriesSolutions
 
 #: The largest dimension of a lattice, unless the order itself is larger.
@@ -85,48 +79,3 @@ def _relations(balls: Sequence[Ball]) -> list[list[int]]:
     reduced = identity_matrix(ZZ, len(balls)).augment(matrix(ZZ, columns)).LLL()
     rows = (list(row[:-2]) for row in reduced)
     return [row for row in rows if (vector(balls) * vector(row)).contains_zero()]
-
-
-def hidden_bits(integral: Integral) -> float:
-    """How far below the others a term of an integral without symbols could lie, by an estimate.
-
-    A tiny term needs a long number in the formula, a part of the integrand that is tiny or huge at
-    a corner or a break point, or a fast wave.
-    """
-    parts = [g for formula in integral.formulas() for g in subexpressions(formula)]
-    found = [float(QQ(g.pyobject()).height().nbits()) for g in parts if is_rational(g)]
-    for own in prepared(integral) if integral.ranges else [integral]:
-        names = [r.name for r in own.ranges]
-        pieces = (g for g in subexpressions(own.f) if g.operator() is not tuple)
-        for g in (g for g in pieces if "dirac_delta" not in str(g)):
-            for point in islice(_corners(own), 200):
-                value = ball_value(g, point, 20)
-                if is_finite(value) and not value.contains_zero():
-                    found.append(abs(log2(value)))
-            if function_name(g) and g.operands():
-                slope = g.operands()[-1]
-                turn = ball_value(slope, dict.fromkeys(names, 1), 20)
-                if is_finite(turn) and function_name(g) != "exp":
-                    found.append(2.0 ** min(2 * log2(turn), 100) / 2)
-    return max(found, default=0)
-
-
-def _corners(integral: Integral) -> Iterator[dict[str, Ball]]:
-    """Points whose coordinates are finite bounds, or break points of the outer variable."""
-    if not integral.ranges:
-        yield {}
-        return
-    *inner, (name, bounds) = integral.ranges
-    low, high = sorted(map(RealPoint.of, bounds), key=lambda p: p.ball(64).mid())
-    ends = [low, high, *break_points(Integral(integral.f, tuple(inner)), name, low, high).points]
-    marks = [p.ball(64) for p in ends if not p.infinite] or [0]
-    points = [{name: mark} for mark in marks]
-    for own in reversed(inner):
-        finite = [b for b in own.bounds if not b.is_infinity()]
-        more = [0, *marks] if len(finite) < 2 else []
-        points = [
-            {**point, own.name: value}
-            for point in points[:50]
-            for value in (*(ball_value(b, point, 64) for b in finite), *more)
-        ]
-    yield from points

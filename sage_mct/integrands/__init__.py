@@ -25,7 +25,7 @@ from .preparation import by_deltas, delta_order, prepared, supports, with_bounds
 from .quadrature import quadrature
 from .ranges import HELD, Integral, Range, free_symbols, integrals_of, read_ranges, symbolic
 from .rates import Rates
-from .reading import split_constant
+from .reading import PIECEWISE, split_constant
 from .results import simplest, solved_by_the_engine
 from .rewriting import function_names, mapped, subexpressions
 from .ring import Ratio, as_integer, at_value, by_powers, factors, power, valuation

@@ -66,8 +66,8 @@ def with_bounds(integral: Integral) -> Integral:
             bare -= set(map(found.scope.name, found.real))
     if bare:
         raise ValueError(
-            f"{min(bare)} has no bounds, so it may run over any cycle, which is not one "
-            f"particular integral: {ADVICE}"
+            f"{min(bare)} has no bounds and is in no step, so it is unbounded or runs over any "
+            f"cycle, which is not one particular integral: {ADVICE}"
         )
     ranges = tuple(Range(r.name, r.bounds or _LINE) for r in integral.ranges)
     return integral._replace(f=f, ranges=ranges)

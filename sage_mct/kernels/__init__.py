@@ -4,7 +4,7 @@ from typing import Any
 
 from .euler import EulerForm, Forecast
 from .integers import VECTOR_BITS, Integers, Remainders
-from .interrupt import Cancelled, check, deadline, on_each_check, pause, stop_when
+from .interrupt import Cancelled, check, checked_often, deadline, on_each_check, pause, stop_when
 from .primality import is_prime
 
 # The extension modules, declared for the type checker.

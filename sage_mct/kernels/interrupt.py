@@ -56,6 +56,19 @@ def on_each_check(listener: Callable[[], None] | None) -> Iterator[None]:
 
 
 @contextmanager
+def checked_often() -> Iterator[None]:
+    """Call :func:`check` ten times a second, for another library's Python in the main thread."""
+    check()
+    handler = signal.signal(signal.SIGVTALRM, lambda *_: check())
+    timer = signal.setitimer(signal.ITIMER_VIRTUAL, 0.1, 0.1)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, *timer)
+        signal.signal(signal.SIGVTALRM, handler or signal.SIG_DFL)
+
+
+@contextmanager
 def _without_jumps() -> Iterator[None]:
     """Let Ctrl-C and alarms raise their exceptions only between two operations of Sage.
 

@@ -5,9 +5,9 @@ import random
 import pytest
 from sage.all import QQ, SR, ZZ, RealBallField, prod
 
-from sage_mct.functions.cubature import is_analytic, smooth_integral
-from sage_mct.functions.gauss import gauss_rule
 from sage_mct.integrands import Integral, Range, ball_value, log2, radius
+from sage_mct.numerics.cubature import is_analytic, smooth_integral
+from sage_mct.numerics.gauss import gauss_rule
 
 
 def integral(f, over=""):

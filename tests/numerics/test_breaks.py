@@ -22,17 +22,18 @@ from sage.all import (
 from scipy.integrate import nquad
 
 from sage_mct import LimitError
-from sage_mct.functions.breaks import (
-    break_points,
-    is_bounded,
-    point_masses,
+from sage_mct.integrands import (
+    Integral,
+    Mode,
+    integrals_of,
+    module_of_integrals,
     prepared,
-    resolved,
+    read_ranges,
     with_bounds,
 )
-from sage_mct.functions.points import RealPoint, compare
-from sage_mct.integrands import Integral, Mode, integrals_of, module_of_integrals, read_ranges
 from sage_mct.integrands.intervals import without_kinks
+from sage_mct.numerics.breaks import break_points, is_bounded, point_masses, resolved
+from sage_mct.numerics.points import RealPoint, compare
 
 SYMBOLS = {name: SR.var(name) for name in "xyzwt"}
 x, y, z, w, t = SYMBOLS.values()

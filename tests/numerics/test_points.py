@@ -5,7 +5,7 @@ from itertools import combinations
 import pytest
 from sage.all import AA, QQ, SR, I, QQbar, QuadraticField, cos, exp, log, oo, pi, sqrt
 
-from sage_mct.functions.points import RealPoint, compare, simplest_between
+from sage_mct.numerics.points import RealPoint, compare, simplest_between
 
 TINY = QQ(10) ** -200
 INCREASING = [

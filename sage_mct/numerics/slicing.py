@@ -8,45 +8,34 @@ method of Lairez, Mezzarobba and Safey El Din, arXiv:1904.11705.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
-from typing import Callable
 
-from sage.all import SR, ComplexBallField, Rational, assumptions
+from sage.all import SR, ComplexBallField, Rational
 from sage.structure.element import Expression
 
 from ..aliases import Ball
 from ..integrands import (
     Integral,
     Mode,
-    Range,
     ball_value,
-    fresh,
+    log2,
     module_of_integrals,
-    refuse_floats,
-    symbolic,
+    prepared,
 )
 from ..operators import FlatOperator
 from ..runtime import Options, unreported
-from .breaks import break_points, is_bounded, point_masses, prepared, resolved, with_bounds
-from .continuation import Equation, Solution, fitted, guard_bits
-from .cubature import log2, smooth_integral
+from .breaks import break_points, is_bounded, point_masses, resolved
+from .continuation import BallODE
+from .cubature import smooth_integral
 from .evidence import Doubt, error
+from .given import with_value
 from .line import Oscillating, line_integral
 from .locations import located, short
 from .points import RealPoint, compare, simplest_between
+from .solutions import Solution, fitted, guard_bits, ordinary_point
 from .tails import Tail
-
-#: From a rational point and a precision, the value of a function.
-Sampler = Callable[[Rational, int], Ball]
-
-
-def at_value(integral: Integral, name: str, value: Rational | Expression) -> Integral:
-    """The integral with a value for one of its free symbols."""
-    change = {SR.symbol(name): value}
-    ranges = (Range(r.name, tuple(b.subs(change) for b in r.bounds)) for r in integral.ranges)
-    return Integral(integral.f.subs(change), tuple(ranges))
 
 
 @dataclass(frozen=True)
@@ -61,10 +50,6 @@ class Integrator:
     def sum(self, integrals: Iterable[Integral], bits: int) -> Ball:
         """The error is about ``bits`` below the size of the terms."""
         return sum((self._value(g, bits) for g in integrals), ComplexBallField(bits).zero())
-
-    def sampler(self, integrals: Sequence[Integral], name: str) -> Sampler:
-        """The sum of integrals, as a function of their one free symbol."""
-        return lambda point, bits: self.sum((at_value(g, name, point) for g in integrals), bits)
 
     def _value(self, integral: Integral, bits: int) -> Ball:
         if not integral.ranges or integral.f.is_trivial_zero():
@@ -136,14 +121,14 @@ class _Slices:
         self, integrator: Integrator, section: Integral, name: str, complete: bool = True
     ) -> None:
         self.integrator, self.name, self.complete = integrator, name, complete
-        self.value = cache(integrator.sampler([section], name))
+        self.value = cache(lambda p, bits: integrator.sum([with_value(section, name, p)], bits))
         with unreported():
             L = module_of_integrals([section], [name], Mode()).telescoper(integrator.options)
         integrator.doubts.update([] if L.is_proved() else [Doubt.CONFIRMED])
         self.operator: FlatOperator = L._flat_
-        self.equation = cache(partial(Equation, self.operator, doubts=integrator.doubts))
+        self.equation = cache(partial(BallODE, self.operator, doubts=integrator.doubts))
 
-    def _fitted(self, equation: Equation, base: Rational, room: float) -> Solution:
+    def _fitted(self, equation: BallODE, base: Rational, room: float) -> Solution:
         if (solution := fitted(equation, base, room, self.value)) is None:
             raise self._mismatch(base)
         return solution
@@ -197,49 +182,3 @@ class _Slices:
         if value is None:
             raise _divergence(self.name, end)
         return tail.start, value
-
-
-def ordinary_point(equation: Equation, a: RealPoint, b: RealPoint) -> tuple[Rational, float]:
-    """A simple point of an interval, far from the singular ones, and its distance to the ends."""
-    middle = RealPoint.of(simplest_between(a, b))
-    points = [simplest_between(*pair) for pair in ((a, b), (a, middle), (middle, b))]
-    points += [(points[0] * 4 + p * 3) / 7 for p in points[1:]]
-    if not (ordinary := [p for p in points if equation.singular(p) is None]):
-        return ordinary_point(equation, middle, b)
-    rooms = [(p, room_at(p, a, b)) for p in ordinary]
-    best = max(min(room, equation.distance(p)) for p, room in rooms)
-    return next((p, room) for p, room in rooms if min(room, equation.distance(p)) >= best / 3)
-
-
-def room_at(point: Rational, *ends: RealPoint) -> float:
-    """The distance to the nearest of some points."""
-    gaps = (float(abs((end.ball(2048) - point).mid())) for end in ends if not end.infinite)
-    return min(gaps, default=math.inf)
-
-
-def definite(
-    given: Sequence[Integral], parameters: Sequence[str]
-) -> tuple[list[Integral], list[str]]:
-    """A user's integrals as symbolic ones with bounds, and the parameters, checked for constants.
-
-    A symbol with an assumption gets a new name, since an ODE would hold only under the assumption.
-    """
-    found = [with_bounds(Integral(symbolic(g.f), g.ranges)) for g in given]
-    for integral in found:
-        own = {*parameters, *(r.name for r in integral.ranges)}
-        for formula in integral.formulas():
-            refuse_floats(formula)
-            for name in sorted(set(map(str, formula.variables())) - own):
-                raise ValueError(f"the constant {name} is free: give it a value, with subs")
-    taken = {*parameters, *(r.name for g in found for r in g.ranges)}
-    facts = (fact for fact in assumptions() if isinstance(fact, Expression))
-    assumed = {str(x) for fact in facts for x in fact.variables()}
-    for old in sorted(assumed & taken):
-        taken.add(new := fresh(old, taken | assumed))
-        found = [at_value(g, old, SR.symbol(new)) for g in found]
-        found = [
-            Integral(g.f, tuple(r._replace(name=new) if r.name == old else r for r in g.ranges))
-            for g in found
-        ]
-        parameters = [new if name == old else name for name in parameters]
-    return found, list(parameters)

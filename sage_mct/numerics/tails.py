@@ -15,18 +15,19 @@ from collections.abc import Sequence
 from sage.all import QQ, ZZ, QQbar, Rational, falling_factorial
 
 from ..aliases import Ball, Number, Polynomial
+from ..integrands import log2
 from ..kernels import check
-from .continuation import Equation, Solution
-from .cubature import log2
+from .continuation import BallODE
 from .evidence import Doubt, widened
 from .locations import ball_at, located, small_rational
 from .points import RealPoint
+from .solutions import Solution
 
 
 class Tail:
     """The part of an integral from ``start``, which lies past ``inside``, to the end."""
 
-    def __init__(self, equation: Equation, end: RealPoint, inside: Rational, bits: int) -> None:
+    def __init__(self, equation: BallODE, end: RealPoint, inside: Rational, bits: int) -> None:
         equation.doubts.add(Doubt.ESTIMATED)
         self.equation, self.bits, self.sign = equation, bits, -1 if end.infinite else 1
         self.ring = equation.field["e"]

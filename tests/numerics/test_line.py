@@ -6,9 +6,9 @@ import random
 import pytest
 from sage.all import QQ, SR, ComplexBallField, beta, gamma, hypergeometric, oo, pi, sage_eval
 
-from sage_mct.functions.line import Oscillating, line_integral
-from sage_mct.functions.points import RealPoint
 from sage_mct.integrands import ball_value
+from sage_mct.numerics.line import Oscillating, line_integral
+from sage_mct.numerics.points import RealPoint
 
 x = SR.var("x")
 

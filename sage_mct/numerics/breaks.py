@@ -43,7 +43,6 @@ from ..integrands import (
     mapped,
     multiplicands,
     piece,
-    prepared,
     sharpened,
     supports,
     with_bounds,
@@ -51,10 +50,6 @@ from ..integrands import (
 from .points import PRECISIONS, RealPoint, compare, simplest_between
 from .projection import Projection, distinct
 from .zeros import sign_at, value_at, zeros_between
-
-__all__ = ["Breaks", "break_points", "is_bounded", "point_masses", "prepared", "resolved"]
-__all__ += ["with_bounds"]
-
 
 #: For the meromorphic functions that are not holonomic, a function that vanishes at their poles.
 _POLES: dict[str, Callable[[Expression], Expression]] = {
