@@ -45,11 +45,15 @@ CASES = [
 ]
 
 
+def read(text, ranges):
+    return SR(text), [tuple(map(SR, entry.split())) for entry in ranges.split(",")]
+
+
 def main():
     print(f"{'integrand':<56}{'order':>6}{'s':>8}{'MB':>6}")
     found = []
     for text, ranges in CASES:
-        f, over = SR(text), [tuple(map(SR, entry.split())) for entry in ranges.split(",")]
+        f, over = read(text, ranges)
         found.append(measure(lambda f=f, over=over: size(telescoper(f, "t", over, progress=False))))
         (order, _), seconds, megabytes = found[-1]
         print(f"{text:<56}{order:>6}{seconds:8.3f}{megabytes:6.0f}", flush=True)

@@ -8,30 +8,34 @@ from pathlib import Path
 
 from measure import measure
 
-from sage_mct import telescoper
+from sage_mct import holonomic_function, telescoper
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from quadrature import verdict
+from quadrature import function_verdict, verdict
 from random_integrals import random_case
 
 
-def outcome(case, limit, check):
+def outcome(case, limit, check, particular):
     """What became of a case, the order of its ODE, and the seconds that this took to find."""
 
     def solve():
         try:
+            if particular:
+                return holonomic_function(case.f, "t", case.over, at=case.at, progress=False)
             return telescoper(case.f, "t", over=case.over, progress=False)
-        except ValueError as error:
+        except (ArithmeticError, ValueError) as error:
             return str(error)
 
     if (found := measure(solve, limit)) is None:
         return "slow", "", limit
     if isinstance(found.result, str):
         return "refused", found.result, found.seconds
+    order = (found.result.ode() if particular else found.result).order()
     if not check:
-        return "unchecked", found.result.order(), found.seconds
-    checked = measure(lambda: verdict(found.result, case), 6 * limit)
-    return checked.result if checked else "undecided", found.result.order(), found.seconds
+        return "unchecked", order, found.seconds
+    judge = function_verdict if particular else verdict
+    checked = measure(lambda: judge(found.result, case), 6 * limit)
+    return checked.result if checked else "undecided", order, found.seconds
 
 
 def main():
@@ -40,12 +44,19 @@ def main():
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--limit", type=float, default=10, help="seconds after which it is slow")
     parser.add_argument("--time-only", action="store_true", help="leave out the quadrature")
+    parser.add_argument(
+        "--function", action="store_true", help="the least ODE and values; needs ore_algebra"
+    )
     options = parser.parse_args()
+    if options.function:
+        import ore_algebra.analytic  # noqa: F401  (Once, and not in each fork.)
     results = defaultdict(list)
     for seed in range(options.first, options.first + options.count):
         case = random_case(seed)
         try:
-            word, detail, seconds = outcome(case, options.limit, not options.time_only)
+            word, detail, seconds = outcome(
+                case, options.limit, not options.time_only, options.function
+            )
         except RuntimeError:
             word, detail, seconds = "failed", "", options.limit
         for kind in {case.kind, case.kind.split(",")[0]}:

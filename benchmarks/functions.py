@@ -1,0 +1,58 @@
+"""Least ODEs, series and values: the time and peak memory of a first call. It needs ore_algebra.
+
+Each time includes the import of ore_algebra, if the call makes it.
+"""
+
+import statistics
+
+from definite import CASES, read
+from measure import measure
+from sage.all import QQ, SR, oo
+
+from sage_mct import constant_terms, diagonal, examples, holonomic_function, integral_value
+
+x, y, z, w = SR.var("x y z w")
+TORUS = SR("heaviside(16*(x^2 + y^2) - (x^2 + y^2 + z^2 + 3)^2)")
+CYLINDERS = SR("heaviside(1 - x^2 - y^2)*heaviside(1 - y^2 - z^2)*heaviside(1 - x^2 - z^2)")
+CUBE = [(v, 0, 1) for v in (x, y, z)]
+APERY = 1 / ((1 - x - y) * (1 - z - w) - x * y * z * w)
+JOBS = {
+    "10,000 terms of the Apéry diagonal": lambda: diagonal(APERY).series(10_000),
+    "least ODE of the fcc lattice in dimension 6": lambda: constant_terms(examples.fcc_lattice(6)),
+    "cubic lattice at its singularity, 1000 digits": lambda: constant_terms(
+        sum(v + 1 / v for v in (x, y, z)) / 6
+    ).limit(1, digits=1000),
+    "volume of a torus, 200 digits": lambda: integral_value(TORUS, [x, y, z], 200),
+    "the same, certified": lambda: integral_value(TORUS, [x, y, z], 200, proof=True),
+    "volume of three cylinders, 100 digits": lambda: integral_value(CYLINDERS, [x, y, z], 100),
+    "zeta(3) as a triple integral, 300 digits": lambda: integral_value(
+        1 / (1 - x * y * z), CUBE, 300
+    ),
+    "sin(x)/x on a half-line, 100 digits": lambda: integral_value(x.sin() / x, [(x, 0, oo)], 100),
+}
+
+
+def least_order_and_value(f, over):
+    F = holonomic_function(f.subs(a=QQ((5, 13))), "t", over, at=QQ((1, 4)), progress=False)
+    assert F(QQ((2, 7)), digits=50).accuracy() > 166
+    return int(F.ode().order())
+
+
+def main():
+    print(f"{'integrand':<56}{'order':>6}{'s':>8}{'MB':>6}")
+    found = []
+    for case in CASES:
+        found.append(measure(lambda case=case: least_order_and_value(*read(*case))))
+        order, seconds, megabytes = found[-1]
+        print(f"{case[0]:<56}{order:>6}{seconds:8.2f}{megabytes:6.0f}", flush=True)
+    times, memory = [m.seconds for m in found], max(m.megabytes for m in found)
+    print(
+        f"median {statistics.median(times):.2f} s; at most {max(times):.2f} s and {memory:.0f} MB"
+    )
+    for name, job in JOBS.items():
+        _, seconds, megabytes = measure(lambda job=job: job() is None)
+        print(f"{name:<62}{seconds:8.2f}{megabytes:6.0f}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
