@@ -13,9 +13,10 @@ from .germs import Germ
 
 
 def default_range(germ: Germ) -> tuple[Rational, Rational]:
-    """Up to the nearest point on each side where the function may be singular, or a few units."""
+    """A few units, or nearly up to a point where the function may be singular and large."""
     reach = 5 * max(1, abs(germ.at))
-    left, right = (QQ(RR(min(abs(end - germ.at), reach)).n(40)) for end in germ.interval())
+    gaps = (min(abs(end - germ.at) * 0.98, reach) for end in germ.interval())
+    left, right = (QQ(RR(gap).n(20)) for gap in gaps)
     return germ.at - min(left, 4 * (right or left)), germ.at + min(right, 4 * (left or right))
 
 

@@ -209,7 +209,7 @@ def test_a_pickle_gives_more_digits():
 
 def test_plots_follow_the_function():
     (curve,) = constant_terms(x + 1 / x).plot(plot_points=30)
-    assert -0.5 < min(curve.xdata) < -0.49 and 0.49 < max(curve.xdata) < 0.5
+    assert -0.5 < min(curve.xdata) < -0.48 and 0.48 < max(curve.xdata) < 0.5
     assert all(abs(v * (1 - 4 * u * u) ** 0.5 - 1) < 1e-3 for u, v in curve)
     F = holonomic_function((t * x).cos() / (1 + x**2), t, HALF_LINE, at=1)
     (curve,) = F.plot((t, 0, 60), plot_points=20, color="red")
