@@ -36,12 +36,14 @@ def test_notebook(path, monkeypatch):
     )
     for old, new in zip(stored, fresh):
         assert old.execution_count and "needsore_algebra" not in text(old)
-        assert ("image/png" in formats(new)) == ("image/png" in formats(old)), new.source
         if "ore_algebra" not in new.metadata.get("tags", ()):
             assert text(new) == text(old), f"run notebooks/refresh.py; this changed:\n{new.source}"
         else:
             # The radii of its balls depend on the version, so these cells make their own checks.
             assert ("needsore_algebra" in text(new)) != HAS_ORE_ALGEBRA, new.source
+            if not HAS_ORE_ALGEBRA:
+                continue
+        assert ("image/png" in formats(new)) == ("image/png" in formats(old)), new.source
         if "text/html" in formats(old):
             assert "text/html" in formats(new), f"no longer typeset:\n{new.source}"
     if not HAS_ORE_ALGEBRA and any("ore_algebra" in c.metadata.get("tags", ()) for c in fresh):

@@ -45,10 +45,10 @@ def plain_text(germ: Germ) -> str:
 
 
 def latex_text(germ: Germ) -> str:
-    series = _series(germ, latex, "{}^{{{}}}", r"\,")
+    t, series = latex(germ.ode.variables()[0]), _series(germ, latex, "{}^{{{}}}", r"\,")
     rows = [
         rf"\left({latex(germ.ode)}\right) F = 0",
-        rf"F({latex(germ.ode.variables()[0])}) = {series} + \cdots",
+        rf"F({t}) = {series} + \cdots \quad \text{{near }} {t} = {latex(germ.at)}",
         *(rf"\text{{{what}: {how}}}" for what, how in germ.guarantees().items()),
     ]
     return r"\begin{array}{l}" + r" \\ ".join(rows) + r"\end{array}"
