@@ -19,7 +19,17 @@ from sage.all import QQ, SR, ComplexBallField, RealBallField
 from sage.structure.element import Expression
 
 from ..aliases import Ball, Field, Number
-from ..integrands import BallFormula, Integral, fresh, is_finite, log2, magnitude, radius, sharpened
+from ..integrands import (
+    BallFormula,
+    Integral,
+    by_deltas,
+    fresh,
+    is_finite,
+    log2,
+    magnitude,
+    radius,
+    sharpened,
+)
 from ..kernels import check
 from ..runtime import collection_paused
 from .gauss import gauss_error, gauss_rule, usual_degree
@@ -56,8 +66,10 @@ class Cube:
 
     @classmethod
     def of(cls, integral: Integral, symbols: Sequence[str] = ()) -> Cube | None:
-        """Nothing if the region is not bounded. The other symbols come before the variables."""
+        """Nothing for a delta or an unbounded region. Other symbols come before the variables."""
         ranges = integral.ranges[::-1]
+        if any(deltas for deltas, _ in by_deltas(SR(integral.f))):
+            return None
         if any(len(r.bounds) != 2 or any(b.is_infinity() for b in r.bounds) for r in ranges):
             return None
         names = [*symbols, *(r.name for r in ranges)]

@@ -17,6 +17,7 @@ from ..integrands import BallFormula, addends, is_finite, magnitude, multiplican
 from .cubature import Cube, cubature
 from .double_exponential import tanh_sinh
 from .ends import RATIO, SHELL, Approach, Survey, Trend, has_wave, survey, trend
+from .locations import short
 from .points import RealPoint
 
 
@@ -78,13 +79,6 @@ def _scale(numbers: list[Ball]) -> int:
     return int(min(max(sizes, default=0), 2000))
 
 
-def _place(end: RealPoint) -> str:
-    if end.infinite:
-        return "+Infinity" if end.infinite > 0 else "-Infinity"
-    exact = end.algebraic is not None and end.algebraic in QQ
-    return str(QQ(end.algebraic) if exact else end.ball(53).mid())
-
-
 class _Line:
     def __init__(self, f: Expression, name: str, a: RealPoint, b: RealPoint, bits: int) -> None:
         self.f, self.name, self.ends, self.bits = f, name, (a, b), bits
@@ -98,7 +92,7 @@ class _Line:
         self.field = ComplexBallField(64 * (4 + self.depth // 32))
 
     def _error(self, kind: type[Exception], reason: str, k: int | None = None) -> Exception:
-        where = "" if k is None else f" at {self.name} = {_place(self.ends[k])}"
+        where = "" if k is None else f" at {self.name} = {short(self.ends[k])}"
         return kind(f"the integral of {str(self.f)[:200]} {reason}{where}")
 
     def _trend(self, k: int, found: Survey) -> Trend:

@@ -83,6 +83,7 @@ def test_random_derivatives(seed):
         *(("exp(-x)", "x, 0, Infinity"), ("1/(x + y)", "y, 0, 1; x, 0, 1")),
         *(("1", "y, 0, sqrt(1 - x^2); x, 0, 1"), ("1", "y, 0, sqrt(x - 2); x, 0, 1")),
         *(("abs((x - 1/3)^2 + (y - 1/3)^2 - 1/99)", "y, 0, 1; x, 0, 1"), ("x", "x, 0, I")),
+        ("x*dirac_delta(x - 1)", "x, 0, 2"),
     ],
 )
 def test_what_is_not_analytic_is_refused(f, over):
