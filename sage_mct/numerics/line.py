@@ -7,13 +7,24 @@ tanh-sinh rule takes what is left towards an end that is singular or infinite.
 from __future__ import annotations
 
 import math
+import operator
 
 import numpy as np
 from sage.all import QQ, SR, ComplexBallField
 from sage.structure.element import Expression
 
 from ..aliases import Ball, Field, Number
-from ..integrands import BallFormula, addends, is_finite, magnitude, multiplicands, radius
+from ..integrands import (
+    BallFormula,
+    addends,
+    function_name,
+    is_finite,
+    is_rational,
+    magnitude,
+    multiplicands,
+    radius,
+    subexpressions,
+)
 from .cubature import Cube, cubature
 from .double_exponential import tanh_sinh
 from .ends import RATIO, SHELL, Approach, Survey, Trend, has_wave, survey, trend
@@ -79,6 +90,20 @@ def _scale(numbers: list[Ball]) -> int:
     return int(min(max(sizes, default=0), 2000))
 
 
+def _depth(f: Expression, name: str, scale: int) -> int:
+    """A number c sets the scale c^k in a function of a k-th root, and e^c in one of a logarithm."""
+    depths, field = [2 * scale], ComplexBallField(128)
+    exponents = (g.operands()[1] for g in subexpressions(f) if g.operator() is operator.pow)
+    scale = max(scale, _scale([field(QQ(r)) for r in exponents if is_rational(r)]))
+    for call in filter(function_name, subexpressions(f)):
+        for g in (g for z in call.operands() for g in subexpressions(z) if g.variables()):
+            if function_name(g) == "log":
+                depths.append(2 << _scale(BallFormula(call, [name]).constants(field)))
+            elif g.operator() is operator.pow and is_rational(r := g.operands()[1]):
+                depths.append(int(2 * scale / abs(QQ(r))))
+    return 24 + min(max(depths), 4000)
+
+
 class _Line:
     def __init__(self, f: Expression, name: str, a: RealPoint, b: RealPoint, bits: int) -> None:
         self.f, self.name, self.ends, self.bits = f, name, (a, b), bits
@@ -88,7 +113,7 @@ class _Line:
         numbers = [c for g in bare for c in BallFormula(g, [name]).constants(ComplexBallField(128))]
         self.scale = _scale([*numbers, *(end.ball(64) for end in (a, b) if not end.infinite)])
         #: A depth beyond every scale that the numbers in the formula are likely to set.
-        self.depth = 24 + 2 * self.scale
+        self.depth = _depth(f, name, self.scale)
         self.field = ComplexBallField(64 * (4 + self.depth // 32))
 
     def _error(self, kind: type[Exception], reason: str, k: int | None = None) -> Exception:

@@ -58,6 +58,8 @@ def holds(z, exact, bits=100):
         "1/(1 + x^2) + exp(-(x - 1000)^4)/10^20; -oo; oo; pi + 2*gamma(5/4)/10^20",
         "1/(1 + x^2) + exp(-x^2 + 2*10^6*x - 10^12); -oo; oo; pi + sqrt(pi)",
         "1/(1 + x^2) + x^1000*exp(-x)/factorial(1000); 0; oo; pi/2 + 1",
+        "(1 + x*exp(-(log(x) - 100)^2))/(1 + x^2); 0; oo; pi/2 + sqrt(pi)",
+        "x^1000*exp(-x^(1/10)); 0; oo; 10*factorial(10009)",
         "1/sqrt(x) + exp(-10^20*(x - 10^-6)^2); 0; 1; 2 + sqrt(pi)/10^10*(1 + erf(10^4))/2",
     ],
 )
