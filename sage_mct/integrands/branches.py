@@ -200,6 +200,13 @@ def _bessel_k(z: Ball, n: Ball) -> Ball:
     return z.bessel_K(n)
 
 
+def _bessel_y(z: Ball, n: Ball) -> Ball:
+    """At an integer order, Arb's formula has a cut of its own on the upper imaginary axis."""
+    if z.imag() > 0 and n.is_real():
+        return z.conjugate().bessel_Y(n).conjugate()
+    return z.bessel_Y(n)
+
+
 def _erfc(z: Ball) -> Ball:
     """Arb's own function is only a bound for a large argument."""
     if z.real() > 1000 and z.accuracy() > 10:
@@ -291,7 +298,7 @@ SHEETS: dict[tuple[str, int], Sheet] = {
     ("bessel_J", 1): _cut_left("bessel_J", lambda w, n: n.exppii() * w.bessel_J(n)),
     ("bessel_I", 1): _cut_left("bessel_I", lambda w, n: n.exppii() * w.bessel_I(n)),
     ("bessel_Y", 1): _cut_left(
-        "bessel_Y",
+        _bessel_y,
         lambda w, n: (
             w.bessel_Y(n) / n.exppii() + _i(w) * (n.exppii() + (-n).exppii()) * w.bessel_J(n)
         ),
