@@ -32,6 +32,7 @@ from ..integrands import (
     Integral,
     Rates,
     Unreadable,
+    addends,
     by_deltas,
     delta_order,
     first_readable,
@@ -151,15 +152,35 @@ def _zeros(z: Expression, name: str, low: RealPoint, high: RealPoint) -> list[Re
         return _projected(Integral(z.log(hold=True), ()), name, low, high).points
     points = _of_formula(z, name, low, high)
     for a, b in zip([low, *points], [*points, high]):
-        inside, field = simplest_between(a, b), ComplexBallField(PRECISIONS[1])
+        inside = simplest_between(a, b)
         own = resolved(z, name, inside)
-        if own.variables() and not BallFormula(own, [name]).analytic(field, field(inside))[1]:
-            raise ValueError(f"cannot find the zeros of {z}: it is not seen to be real")
+        if not _is_real(own, name, inside):
+            own = _imaginary_part(own, name, inside)
         for g in multiplicands(own):
             base = g.operands()[0] if g.operator() is operator.pow else g
             if base.variables() and function_name(base) not in ("exp", "gamma", "factorial"):
                 points = points + zeros_between(base, name, a, b)
     return points
+
+
+def _is_real(e: Expression, name: str, point: Rational) -> bool:
+    field = ComplexBallField(PRECISIONS[1])
+    return not e.variables() or BallFormula(e, [name]).analytic(field, field(point))[1]
+
+
+def _imaginary_part(z: Expression, name: str, point: Rational) -> Expression:
+    """That of a combination of real formulas, with complex coefficients."""
+    total = SR.zero()
+    for term in addends(z.expand()):
+        rest = SR.one().mul(*(g for g in multiplicands(term) if g.variables()))
+        c = SR.one().mul(*(g for g in multiplicands(term) if not g.variables()))
+        if not _is_real(rest, name, point):
+            break
+        total += c.imag_part() * rest
+    else:
+        if not total.is_trivial_zero() and _is_real(total, name, point):
+            return total
+    raise ValueError(f"cannot find the zeros of {z}: it is not seen to be real")
 
 
 def resolved(f: Expression, name: str, point: Rational) -> Expression:

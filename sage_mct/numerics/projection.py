@@ -11,6 +11,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import cmp_to_key, reduce
 from itertools import combinations
 from typing import Optional
@@ -149,15 +150,13 @@ class Projection:
 
     def _transcendental_zeros(self, parts: list[Polynomial]) -> list[RealPoint]:
         def roots(bits: int) -> list[Ball]:
-            for extra in PRECISIONS:
+            for extra in (PRECISIONS[0], PRECISIONS[-1]):
                 check()
                 values = [self._value(c, {}, 2 * bits + extra) for c in parts]
-                if not values[-1].contains_zero():
-                    try:
-                        p = PolynomialRing(values[0].parent(), "x")(values)
-                        return list(p.roots(multiplicities=False))
-                    except ValueError:
-                        pass
+                p = _radical(PolynomialRing(values[0].parent(), "x")(values))
+                if p.degree() == len(parts) - 1 or extra == PRECISIONS[-1] and p.degree() >= 0:
+                    with suppress(ValueError):
+                        return list(p.roots(multiplicities=False)) if p.degree() else []
             shown = self.scope.expression(sum(c * self.symbol**k for k, c in enumerate(parts)))
             raise ValueError(f"cannot separate the zeros of {shown}: simplify its constants")
 
@@ -242,6 +241,20 @@ class Projection:
             not any(self._is_known(p, at) and self._value(p, at).real() < 0 for p in region.sides)
             for _, region, _ in self.arrangement.cells
         )
+
+
+def _radical(p: Polynomial) -> Polynomial:
+    """One with the same roots, all simple, if a leading coefficient that may be 0 is so."""
+
+    def cleaned(q: Polynomial) -> Polynomial:
+        kept = (k + 1 for k, c in enumerate(q.list()) if not c.contains_zero())
+        return q.truncate(max(kept, default=0))
+
+    p = cleaned(p)
+    a, b = p, p.derivative()
+    while b.degree() > 0:
+        a, b = b, cleaned(a % b)
+    return p // a if b.degree() < 0 < a.degree() else p
 
 
 def _side(bound: Expression, values: dict[str, Ball], x: Ball) -> int:
