@@ -27,7 +27,7 @@ from .ranges import HELD, Integral, Range, free_symbols, integrals_of, read_rang
 from .rates import Rates
 from .reading import PIECEWISE, split_constant
 from .results import simplest, solved_by_the_engine
-from .rewriting import function_names, mapped, subexpressions
+from .rewriting import function_names, mapped, subexpressions, substituted
 from .ring import Ratio, as_integer, at_value, by_powers, factors, power, valuation
 from .scope import Scope
 from .sequences import sequence_module

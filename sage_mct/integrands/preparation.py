@@ -13,7 +13,7 @@ from .arrangement import Arrangement, first_readable, forms
 from .formulas import ADVICE
 from .ranges import Integral, Range
 from .reading import PIECEWISE
-from .rewriting import step, subexpressions
+from .rewriting import step, subexpressions, substituted
 from .ring import Ratio, factors
 from .scope import Scope
 from .signs import Unreadable, refusal
@@ -130,7 +130,7 @@ def _with_one_delta(deltas: list[Expression], rest: Integral) -> list[Integral]:
                 root = {x: (x - z / slope).expand()}
                 parts = [f, _indicator(own), *deltas[:j], *deltas[j + 1 :]]
                 _require_no_jump(parts, root)
-                f = SR.one().mul(*parts).subs(root) / abs(slope)
+                f = substituted(SR.one().mul(*parts), root) / abs(slope)
                 return prepared(Integral(f, ranges[1:]))
     reason = "each factor of the argument of a delta must have one same variable"
     raise refusal(

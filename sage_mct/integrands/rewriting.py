@@ -19,6 +19,12 @@ step = function(
     nargs=1,
     eval_func=lambda _, z: SR(bool(z.real() > 0) * 1) if SR(z).is_numeric() else None,
 )
+#: At exact numbers on their cuts, Sage's rules for these leave the branch of its numerical values.
+_BY_LOGARITHMS: dict[str, Callable[[Expression], Expression]] = {
+    "arctanh": lambda z: ((1 + z).log() - (1 - z).log()) / 2,
+    "arccoth": lambda z: ((1 + 1 / z).log() - (1 - 1 / z).log()) / 2,
+    "arccosh": lambda z: (z + (z + 1).sqrt() * (z - 1).sqrt()).log(),
+}
 
 
 def subexpressions(e: Expression) -> Iterator[Expression]:
@@ -44,7 +50,16 @@ def mapped(e: Expression, image: Callable[[Expression], Expression]) -> Expressi
         return e
     if e.operator() is tuple:
         return SR._force_pyobject(tuple(new))
+    if function_name(e) in _BY_LOGARITHMS and not SR(new[0]).variables():
+        return _BY_LOGARITHMS[function_name(e)](SR(new[0]))
     return e.operator()(*(tuple(a.operands()) if a.operator() is tuple else a for a in new))
+
+
+def substituted(e: Expression, change: dict[Expression, Expression]) -> Expression:
+    """As ``subs``, but each function stays on its branch."""
+    if not function_names(e) & _BY_LOGARITHMS.keys():
+        return e.subs(change)
+    return mapped(e, lambda g: substituted(g, change))
 
 
 def rewritten(e: Expression) -> Expression:
@@ -100,7 +115,7 @@ DISGUISES: dict[str, Callable[..., Expression]] = {
     "arccsc": lambda z: arcsin(1 / z),
     "arcsech": lambda z: arccosh(1 / z),
     "arccsch": lambda z: arcsinh(1 / z),
-    "arctan2": lambda y, x: arctan(y / x) + SR.pi() * step(-x) * sgn(y),
+    "arctan2": lambda y, x: arctan(y / x) + SR.pi() * step(-x) * (1 - 2 * step(-y)),
     "real_nth_root": lambda z, n: sgn(z) ** n * abs(z) ** (1 / n),
     "polylog": _polylogarithm,
 }

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Callable
 
 from sage.all import SR, Rational, assumptions
 from sage.structure.element import Expression
@@ -13,34 +12,16 @@ from ..integrands import (
     Integral,
     Range,
     fresh,
-    function_name,
-    function_names,
-    mapped,
     refuse_floats,
+    substituted,
     symbolic,
     with_bounds,
 )
 
-#: At exact numbers on their cuts, Sage's rules for these leave the branch of its numerical values.
-_BY_LOGARITHMS: dict[str, Callable[[Expression], Expression]] = {
-    "arctanh": lambda z: ((1 + z).log() - (1 - z).log()) / 2,
-    "arccoth": lambda z: ((1 + 1 / z).log() - (1 - 1 / z).log()) / 2,
-    "arccosh": lambda z: (z + (z + 1).sqrt() * (z - 1).sqrt()).log(),
-}
-
-
-def _substituted(e: Expression, change: dict[Expression, Expression]) -> Expression:
-    if not function_names(e) & _BY_LOGARITHMS.keys():
-        return e.subs(change)
-    if (rule := _BY_LOGARITHMS.get(function_name(e))) is not None:
-        z = _substituted(e.operands()[0], change)
-        return e.operator()(z) if z.variables() else rule(z)
-    return mapped(e, partial(_substituted, change=change))
-
 
 def with_value(integral: Integral, name: str, value: Rational | Expression) -> Integral:
     """The integral with a value for a free symbol, or with a new symbol for any other."""
-    image = partial(_substituted, change={SR.symbol(name): SR(value)})
+    image = partial(substituted, change={SR.symbol(name): SR(value)})
     ranges = (
         Range(str(value) if r.name == name else r.name, tuple(map(image, r.bounds)))
         for r in integral.ranges
