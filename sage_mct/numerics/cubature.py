@@ -366,5 +366,5 @@ def smooth_integral(integral: Integral, bits: int) -> Ball | None:
     if not 1 <= len(integral.ranges) <= 4 or (cube := Cube.of(integral)) is None:
         return None
     if len(integral.ranges) == 1:
-        return cubature(cube, bits, -math.inf, 80, max(1, bits / 200) ** 2)
+        return cubature(cube, bits, -math.inf, 24, max(1, bits / 200) ** 2)
     return cubature(cube, bits, -math.inf, 10)

@@ -98,7 +98,8 @@ def _depth(f: Expression, name: str, scale: int) -> int:
     for call in filter(function_name, subexpressions(f)):
         for g in (g for z in call.operands() for g in subexpressions(z) if g.variables()):
             if function_name(g) == "log":
-                depths.append(2 << _scale(BallFormula(call, [name]).constants(field)))
+                outside = BallFormula(call.subs({g: SR.symbol(name)}), [name])
+                depths.append(2 << _scale(outside.constants(field)))
             elif g.operator() is operator.pow and is_rational(r := g.operands()[1]):
                 depths.append(int(2 * scale / abs(QQ(r))))
     return 24 + min(max(depths), 4000)
