@@ -34,7 +34,7 @@ from ..runtime import Options, current_progress, running
 from .function import HolonomicFunction
 from .generating import constant_term_series, diagonal_series
 from .germs import ExactGerm
-from .initial_values import initial_values
+from .initial_values import default_initial_values, initial_values
 from .integral_germ import IntegralGerm
 from .parametric import Parametric
 from .series import SeriesSolutions
@@ -65,7 +65,7 @@ def holonomic_function(
     - ``f``, ``t``, ``over`` -- as for :func:`telescoper`, with no other symbol. Each variable needs
       bounds, unless a step shows that it is real.
     - ``at`` -- a rational point at which the function is analytic; it chooses the interval of ``t``
-      (default: 0 if that serves, and otherwise a simple point to the right of 0)
+      (default: 0 if that serves, and otherwise a simple point where the integral converges)
     - ``options`` -- see :doc:`/options`
 
     EXAMPLES::
@@ -91,7 +91,12 @@ def holonomic_function(
         require_ore_algebra()
         L = integral.telescoper()
         current_progress().stage("initial values", "")
-        germ = IntegralGerm(initial_values(integral, L, None if at is None else point)).reduce()
+        start = (
+            default_initial_values(integral, L)
+            if at is None
+            else initial_values(integral, L, point)
+        )
+        germ = IntegralGerm(start).reduce()
         # These two may be gone by the time that more digits are asked for.
         integral.options = replace(parsed, executor=None, checkpoint=None)
         return HolonomicFunction(germ)
@@ -197,7 +202,7 @@ def _is_volume(f: Expression) -> bool:
         (g for g in subexpressions(f) if g.operator() is operator.pow),
     )
     return (
-        names <= PIECEWISE
+        names <= PIECEWISE - {"dirac_delta"}
         and bool(names)
         and all(g.operands()[1].n() > 0 for g in powers if is_rational(g.operands()[1]))
     )

@@ -11,17 +11,10 @@ from sage.all import QQ, SR, Rational
 
 from ..aliases import Ball, Scalar
 from ..integrands import ball_value
-from ..numerics import BallODE, Doubt, Location, Solution, power, short, small_rational
-from ..operators import ODE, FlatOperator, make_operator
+from ..numerics import BallODE, Doubt, Location, Solution, power, shifted, short, small_rational
+from ..operators import ODE, make_operator
 from ..sums import plainest
 from .series import SeriesSolutions
-
-
-def shifted(L: FlatOperator, origin: Rational) -> FlatOperator:
-    """The operator in the distance from a point."""
-    *constants, t = L.domain.ring.gens()
-    terms = {m: c(*constants, t + origin) for m, c in L.terms.items()}
-    return FlatOperator(L.domain, terms).normalised() if origin else L
 
 
 class Germ(ABC):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from sage.all import QQ, Rational
+from sage.all import QQ, Rational, oo
 
 from ..aliases import Ball
 from ..integrands import is_finite, require_convergence
@@ -74,14 +74,25 @@ class InitialValues:
         self.doubts.update([Doubt.ROUNDED] if equation.is_rounded else [])
 
 
-def initial_values(integral: Parametric, L: ODE, at: Rational | None) -> InitialValues:
-    """Those for a point where the function is analytic: by default 0, or one to its right."""
+def default_initial_values(integral: Parametric, L: ODE) -> InitialValues:
+    """Those at 0, or else in the first interval with a value, to the right if possible."""
+    with suppress(ArithmeticError, ValueError):
+        return initial_values(integral, L, QQ.zero())
+    zero, equation, failures = RealPoint.of(QQ.zero()), BallODE(L._flat_, 64, set()), []
+    for side in (1, -1):
+        far = RealPoint.of(side * oo)
+        ends = [zero, *(p for p in integral.breaks_from(zero, far) if compare(p, zero)), far]
+        for pair in zip(ends, ends[1:]):
+            try:
+                return initial_values(integral, L, ordinary_point(equation, *pair[::side])[0])
+            except ValueError as failure:
+                failures.append(failure)
+    raise ValueError(f"{failures[0]}; no other interval serves either: {_ADVICE}") from None
+
+
+def initial_values(integral: Parametric, L: ODE, at: Rational) -> InitialValues:
+    """Those for a point where the function is analytic."""
     equation = BallODE(L._flat_, 64, set())
-    if at is None:
-        with suppress(ArithmeticError, ValueError):
-            return initial_values(integral, L, QQ.zero())
-        zero = RealPoint.of(QQ.zero())
-        at, _ = ordinary_point(equation, zero, integral.around(zero)[1])
 
     def started(base: Rational, room: float, side: int = 0) -> InitialValues:
         for part in integral.at(base) if integral.is_multiple else ():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -23,11 +23,13 @@ from ..numerics import (
     on_the_line,
     ordinary_point,
     power,
+    shifted,
     short,
     small_rational,
+    widened,
 )
-from ..runtime import warn
-from .germs import Germ, shifted, stored
+from ..runtime import LimitError, warn
+from .germs import Germ, stored
 from .initial_values import FIRST_BITS, InitialValues
 from .parametric import Parametric
 from .relations import bits_to_find, components
@@ -149,17 +151,25 @@ class IntegralGerm(Germ):
         passed = [p for p in suspects if compare(p, end)]
         if (is_singular := solution.equation.singular(point) is not None) or near is None:
             if passed != suspects and not is_singular:
-                raise self._outside(point, [end])
+                raise ValueError(
+                    f"{self.name} = {short(point)} is an end of the interval on which the ODE "
+                    "gives the integral: path=[] gives the limit there"
+                )
             near, _ = ordinary_point(solution.equation, *([start, *passed][-1], end)[::side])
         try:
             direct = self.integral.value(near, bits if suspects else 64, set())
         except (ArithmeticError, ValueError) as failure:
-            if suspects or isinstance(failure, ValueError):
+            if suspects or not isinstance(failure, (ArithmeticError, LimitError)):
                 raise self._outside(point, suspects, f" ({failure})") from None
             return solution
-        if not direct.overlaps(solution.at(near).limit()):
+        first, *others = (moved := solution.at(near)).values or [0 * direct]
+        if not direct.overlaps(first):
             raise self._outside(point, suspects)
-        return solution
+        if not (suspects and moved.values):
+            return solution
+        # The two may yet differ below their radii, and by more further on.
+        first = widened(first, log2(direct - first) + 16 * (near is not point))
+        return replace(moved, values=[first, *others])
 
     def _outside(self, point: Location, ends: Sequence[RealPoint], reason: str = "") -> ValueError:
         where = ", which ends at " + " or ".join(map(short, ends[:4])) if ends else ""

@@ -15,7 +15,7 @@ from .cycles import absent
 from .faces import Face, assumed, bounded
 from .ranges import Integral
 from .reading import FormulaReader
-from .region import Region
+from .region import Interval, Region
 from .rewriting import function_names
 from .ring import valuation
 from .scope import Scope
@@ -47,6 +47,8 @@ class Mode(NamedTuple):
     real: bool = True
     #: The index, if the integrals form a sequence.
     index_: str | None = None
+    #: The interval of the parameter for which the equation is wanted, if not all.
+    span: Interval | None = None
 
 
 def scope_of(
@@ -96,7 +98,8 @@ def read(
 def _reading(connection: Connection, integral: Integral, mode: Mode) -> Reading:
     scope = connection.scope
     variables = tuple(scope.atom(r.symbol) for r in integral.ranges)
-    region, faces = Region(scope, variables, assumed(scope)), []
+    box = assumed(scope) | ({scope.parameters[0]: mode.span} if mode.span else {})
+    region, faces = Region(scope, variables, box), []
     for k in reversed(range(len(variables))):
         region, own = bounded(region, k, integral.ranges[k])
         faces += own

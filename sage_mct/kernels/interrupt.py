@@ -58,11 +58,21 @@ def on_each_check(listener: Callable[[], None] | None) -> Iterator[None]:
 @contextmanager
 def checked_often() -> Iterator[None]:
     """Call :func:`check` ten times a second, for another library's Python in the main thread."""
+
+    def tick(*_: object) -> None:
+        try:
+            check()
+        except TimeoutError:
+            raise Cancelled from None  # The library could take an Exception for one of its own.
+
     check()
-    handler = signal.signal(signal.SIGVTALRM, lambda *_: check())
+    handler = signal.signal(signal.SIGVTALRM, tick)
     timer = signal.setitimer(signal.ITIMER_VIRTUAL, 0.1, 0.1)
     try:
         yield
+    except Cancelled:
+        check()
+        raise
     finally:
         signal.setitimer(signal.ITIMER_VIRTUAL, *timer)
         signal.signal(signal.SIGVTALRM, handler or signal.SIG_DFL)

@@ -5,9 +5,9 @@ from __future__ import annotations
 import sage.all  # noqa: F401  (Sage 9 cannot import its modules one by one.)
 
 from .breaks import Breaks, break_points
-from .continuation import BallODE, power, renamed, require_ore_algebra
+from .continuation import BallODE, power, renamed, require_ore_algebra, shifted
 from .cubature import is_analytic
-from .evidence import Doubt, accurate, error
+from .evidence import Doubt, accurate, error, widened
 from .given import definite, with_value
 from .locations import Location, ball_at, on_the_line, read_point, short, small_rational
 from .points import RealPoint, compare

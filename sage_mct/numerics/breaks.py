@@ -86,7 +86,7 @@ def break_points(
 
 
 def _projected(integral: Integral, name: str, low: RealPoint, high: RealPoint) -> Breaks:
-    read = partial(Arrangement, name=name, span=(_beyond(low, -1), _beyond(high, 1)))
+    read = partial(Arrangement, name=name, span=span_around(low, high))
     points: list[RealPoint] = []
     complete = True
     for arrangement in first_readable(forms(integral, {name}), read):
@@ -99,6 +99,10 @@ def _projected(integral: Integral, name: str, low: RealPoint, high: RealPoint) -
         points += projection.points(low, high)
         complete = complete and projection.complete
     return Breaks(distinct(points), complete)
+
+
+def span_around(low: RealPoint, high: RealPoint) -> tuple[Rational | None, Rational | None]:
+    return _beyond(low, -1), _beyond(high, 1)
 
 
 def _beyond(end: RealPoint, side: int) -> Rational | None:

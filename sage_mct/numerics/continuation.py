@@ -12,25 +12,28 @@ from functools import cached_property, lru_cache
 from sage.all import (
     QQ,
     RBF,
+    RR,
     ComplexBallField,
     QQbar,
     Rational,
-    matrix,
+    identity_matrix,
     parent,
 )
 
-from ..aliases import Ball, Number, Polynomial, Ring
+from ..aliases import Ball, Number, OreOperator, Polynomial, Ring
 from ..integrands import ball_value, log2
 from ..kernels import checked_often
 from ..operators import ODE, FlatOperator, make_operator, terms_of
 from ..runtime import limits, require_main_thread
 from .evidence import Doubt, widened
-from .locations import GAUSSIAN, Inexact, Location, ball_at, rounded, small_rational
+from .locations import GAUSSIAN, Inexact, Location, along, ball_at, rounded, short, small_rational
 
 #: An exponent and a power of the logarithm.
 Monomial = tuple[Number, int]
 #: The bits by which a rounded constant is more precise than the computation.
 _SPARE = 64
+#: ore_algebra plans a path in 53 bits. A point within this many bits of a singular one needs care.
+_CROWDED = 24
 #: Below this precision, binary splitting is far slower than plain sums, unless it is compiled.
 _SPLITTING = 4000
 
@@ -39,6 +42,13 @@ def renamed(L: FlatOperator, name: str) -> FlatOperator:
     """The ODE in a variable of another name."""
     domain = replace(L.domain, variables=(name,))
     return FlatOperator(domain, {m: domain.from_terms(terms_of(c)) for m, c in L.terms.items()})
+
+
+def shifted(L: FlatOperator, origin: Rational) -> FlatOperator:
+    """The operator in the distance from a point."""
+    *constants, t = L.domain.ring.gens()
+    terms = {m: c(*constants, t + origin) for m, c in L.terms.items()}
+    return FlatOperator(L.domain, terms).normalised() if origin else L
 
 
 def require_ore_algebra() -> None:
@@ -56,10 +66,25 @@ def _quietly() -> Iterator[None]:
         yield
 
 
+def _in_ore_algebra(L: FlatOperator) -> OreOperator:
+    with _quietly():
+        plain = make_operator(L).to_ore_algebra()
+        from ore_algebra.analytic.differential_operator import DifferentialOperator
+
+        return DifferentialOperator(plain)
+
+
 @lru_cache(maxsize=8)
 def _roots(ring: Ring, polynomial: Polynomial) -> list[Number]:
     """They serve an equation at each precision. The ring tells the embeddings of a field apart."""
-    return polynomial.radical().roots(QQbar, multiplicities=False)
+    if (field := ring.base_ring()) is QQ:
+        return polynomial.radical().roots(QQbar, multiplicities=False)
+    # Sage is far quicker with the norm. To take an ordinary point for a singular one does no harm.
+    a, x = QQ["a, x"].gens()
+    plain = sum((c.polynomial()(a) * x**k for k, c in polynomial.dict().items()), 0 * x)
+    norm = QQ["x"](plain.resultant(field.polynomial()(a), a))
+    ball = polynomial.change_ring(ComplexBallField(1024))
+    return [z for z in _roots(norm.parent(), norm) if ball(ball_at(z, 1024)).contains_zero()]
 
 
 class BallODE:
@@ -80,11 +105,7 @@ class BallODE:
         self.operator = L = renamed(L, "x")
         self.order = L.order()
         self.coefficients: list[Polynomial] = make_operator(L).list()
-        with _quietly():
-            plain = make_operator(L).to_ore_algebra()
-            from ore_algebra.analytic.differential_operator import DifferentialOperator
-
-            self._ore = DifferentialOperator(plain)
+        self._ore = _in_ore_algebra(L)
 
     @cached_property
     def primitive(self) -> BallODE:
@@ -131,9 +152,12 @@ class BallODE:
 
     def distance(self, point: Location) -> float:
         """To the nearest other singular point."""
-        z, own = ball_at(point, self.bits), self.singular(point)
-        others = (self.field(root) - z for root in self.singularities if root is not own)
-        return min((float(gap.abs().mid()) for gap in others), default=math.inf)
+        own, bits = self.singular(point), self.bits
+        while True:
+            z = ball_at(point, bits)
+            gaps = [ball_at(root, bits) - z for root in self.singularities if root is not own]
+            if all(gap.accuracy() > 4 for gap in gaps) or (bits := 2 * bits) > 4 * self.bits + 2000:
+                return min((float(gap.abs().mid()) for gap in gaps), default=math.inf)
 
     def rate(self, point: Location) -> float:
         """About the inverse of the length on which a solution changes, at an ordinary point."""
@@ -143,25 +167,60 @@ class BallODE:
         return 2.0 ** min(max(rates, default=-math.inf), 1000)
 
     def transition(self, path: Sequence[Location]) -> Ball:
-        """The matrix along a path, which passes on either side of a singular point on its way."""
-        if not self.order:
-            return matrix(self.field, 0, 0)
-        vertices, end = list(map(self._vertex, path)), path[-1]
-        length = log2(ball_at(path[1], self.bits) - ball_at(path[0], self.bits))
-        if length > 0 and self.singular(end) is None:
-            growth = min(self.rate(end) * min(2.0 ** min(length, 20), self.distance(end)), 1e29)
+        """The matrix along a path. It passes on either side of a singular point on its way."""
+        vertices = [
+            path[0],
+            *(v for a, b in zip(path, path[1:]) for v in (*self._detours(a, b), b)),
+        ]
+        found = identity_matrix(self.field, self.order)
+        for a, b in zip(vertices, vertices[1:]) if self.order else ():
+            found = self._step(a, b) * found
+        if self.is_rounded:
+            return found.apply_map(lambda c: widened(c, log2(c) - self.bits))
+        return found
+
+    def _detours(self, a: Location, b: Location) -> Iterator[Location]:
+        """Around the points that a segment barely misses, where ore_algebra may take any side."""
+        length = 2.0 ** log2(ball_at(b, self.bits) - ball_at(a, self.bits))
+        for share, root in self._near(a, b):
+            s, side = share.real().mid().exact_rational(), share.imag().mid().sign()
+            room = QQ(RR(min(self.distance(root) / length, s, 1 - s) / 3).n(10))
+            if not share.imag().contains_zero() and log2(share.imag()) < math.log2(room) - 8:
+                corners = ((s - room, 0), (s, -side * room), (s + room, 0))
+                yield from (along(a, b, GAUSSIAN(corner)) for corner in map(list, corners))
+
+    def _step(self, a: Location, b: Location) -> Ball:
+        ends = [ball_at(z, self.bits + _SPARE) for z in (a, b)]
+        length, gaps = log2(ends[1] - ends[0]), [self.distance(z) for z in (a, b)]
+        if length > 0 and self.singular(b) is None:
+            growth = min(self.rate(b) * min(2.0 ** min(length, 20), gaps[1]), 1e29)
             limits.require("exponent", int(growth), "the exponent by which solutions grow")
+        gap, end = min(zip(gaps, (a, b)), key=lambda pair: pair[0])
+        if gap and math.log2(gap) < length - _CROWDED:
+            middle = along(end, b if end is a else a, QQ(2) ** (4 - _CROWDED) * 9 / 7)
+            return self._step(middle, b) * self._step(a, middle)
+        operator, vertices = self._ore, [self._vertex(a), self._vertex(b)]
+        if gap and (depth := log2(ball_at(end, 64)) - math.log2(gap)) > _CROWDED:
+            L, z = self.operator, ball_at(end, 2 * int(depth))
+            origin = rounded(z if L.domain.ground is QQ else z.real(), int(depth) + 8)
+            operator = _in_ore_algebra(shifted(L.moved(L.domain.joined(parent(origin))), origin))
+            vertices = [z - origin for z in vertices]
         # The error is absolute, and the entries scale as powers of the length.
         bits = self.bits + self.order * math.ceil(max(0, min(abs(length), self.bits) - 6))
         method = {"algorithm": "naive"} if self.bits < _SPLITTING else {}
         with _quietly():
-            found = self._ore.numerical_transition_matrix(
-                vertices, RBF(2) ** -bits, assume_analytic=True, **method
-            )
-        found = found.change_ring(self.field)
-        if self.is_rounded:
-            return found.apply_map(lambda c: widened(c, log2(c) - self.bits))
-        return found
+            from ore_algebra.analytic.path import PathPrecisionError
+
+            try:
+                found = operator.numerical_transition_matrix(
+                    vertices, RBF(2) ** -bits, assume_analytic=True, **method
+                )
+            except (NotImplementedError, PathPrecisionError, ValueError) as failure:
+                raise ArithmeticError(
+                    f"ore_algebra finds no way from {short(a)} to {short(b)}, with a singular "
+                    f"point at a distance of {gap:.2g}"
+                ) from failure
+        return found.change_ring(self.field)
 
     def monomials(self, point: Location) -> list[Monomial] | None:
         """The first ones of the solutions in the local basis, or None at an irregular point."""
@@ -175,15 +234,25 @@ class BallODE:
                 return None
             return [(QQbar(s.valuation), s.log_power) for s in own.local_basis_structure()]
 
-    def crossed(self, a: Location, b: Location) -> list[Number]:
-        """The singular points between two points, in order, or too near the segment to tell."""
-        (start, end), ends = (ball_at(z, self.bits) for z in (a, b)), [*map(self.singular, (a, b))]
+    def _near(self, a: Location, b: Location) -> list[tuple[Ball, Number]]:
+        """The singular points on a segment or very near it, in order, after their shares of it."""
+        bits, ends = self.bits + 1100, [self.singular(a), self.singular(b)]
+        start, end = ball_at(a, bits), ball_at(b, bits)
         if (end - start).contains_zero():
             return []
         inner = (root for root in self.singularities if not any(root is own for own in ends))
-        shares = (((self.field(root) - start) / (end - start), root) for root in inner)
-        near = [(s.real().mid(), root) for s, root in shares if log2(s.imag()) < -36]
-        return [root for s, root in sorted(near, key=lambda pair: pair[0]) if 0 < s < 1]
+        close = (
+            z
+            for z in inner
+            if not abs(((ball_at(z, 64) - start) / (end - start)).imag()) > QQ(2) ** -_CROWDED
+        )
+        shares = (((ball_at(root, bits) - start) / (end - start), root) for root in close)
+        inside = [pair for pair in shares if 0 < pair[0].real().mid() < 1]
+        return sorted(inside, key=lambda pair: pair[0].real().mid())
+
+    def crossed(self, a: Location, b: Location) -> list[Number]:
+        """The singular points between two points, in order."""
+        return [root for share, root in self._near(a, b) if share.imag().contains_zero()]
 
 
 def power(monomial: Monomial) -> Rational | None:

@@ -69,6 +69,14 @@ def ball_at(point: Location, bits: int) -> Ball:
     return ComplexBallField(bits)(point.ball(bits) if isinstance(point, Inexact) else point)
 
 
+def along(a: Location, b: Location, share: Number) -> Location:
+    """The point ``a + share (b - a)``."""
+    if all(parent(z) in (QQ, GAUSSIAN) for z in (a, b)):
+        z = (1 - share) * GAUSSIAN(a) + share * GAUSSIAN(b)
+        return z if z.imag() else QQ(z)
+    return Inexact(lambda k: ball_at(a, k) + ball_at(share, k) * (ball_at(b, k) - ball_at(a, k)))
+
+
 def small_rational(point: Location) -> Rational | None:
     """The point in QQ, if it plainly is. This spares others the search for a minimal polynomial."""
     if isinstance(point, (Rational, Inexact)):

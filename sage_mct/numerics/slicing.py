@@ -25,8 +25,8 @@ from ..integrands import (
     prepared,
 )
 from ..operators import FlatOperator
-from ..runtime import Options, unreported
-from .breaks import break_points, is_bounded, point_masses, resolved
+from ..runtime import Options, limits, unreported
+from .breaks import break_points, is_bounded, point_masses, resolved, span_around
 from .continuation import BallODE
 from .cubature import smooth_integral
 from .evidence import Doubt, error
@@ -75,11 +75,19 @@ class Integrator:
             return sign * sum(parts, point_masses(section.f, name, low, high, bits))
         self.doubts.update([] if self.is_bounded else [Doubt.CONVERGENT])
         self.doubts.update([] if breaks.complete else [Doubt.UNBROKEN])
-        slices = _Slices(self, section, name, breaks.complete)
+        slices = _Slices(self, section, name, (low, high), breaks.complete)
         return sign * sum(slices.between(a, b, bits) for a, b in zip(ends, ends[1:]))
 
-    def _line(self, f: Expression, name: str, a: RealPoint, b: RealPoint, bits: int) -> Ball:
-        """A single integral between two neighbouring break points."""
+    def _line(
+        self,
+        f: Expression,
+        name: str,
+        a: RealPoint,
+        b: RealPoint,
+        bits: int,
+        done: tuple[int, ...] = (),
+    ) -> Ball:
+        """A single integral between two break points. The ends ``done`` have lost their tails."""
         inside = simplest_between(a, b)
         f = resolved(f, name, inside)
         if f.is_trivial_zero():
@@ -89,12 +97,12 @@ class Integrator:
         try:
             value, is_certified = line_integral(f, name, a, b, bits)
         except Oscillating as failure:
-            start, tail = _Slices(self, Integral(f, ()), name).tail(
-                (a, b)[failure.end], inside, bits
-            )
-            if failure.end:
-                return self._line(f, name, a, RealPoint.of(start), bits) + tail
-            return self._line(f, name, RealPoint.of(start), b, bits) - tail
+            ends, k = [a, b], failure.end
+            if k in done:
+                raise ArithmeticError(f"{f} has too many oscillations to integrate") from None
+            start, tail = _Slices(self, Integral(f, ()), name, (a, b)).tail(ends[k], inside, bits)
+            ends[k] = RealPoint.of(start)
+            return self._line(f, name, ends[0], ends[1], bits, (*done, k)) + (tail if k else -tail)
         self.doubts.update([] if is_certified else [Doubt.ESTIMATED])
         return value
 
@@ -118,12 +126,19 @@ class _Slices:
     """An integral as a function of its one free symbol, with its ODE."""
 
     def __init__(
-        self, integrator: Integrator, section: Integral, name: str, complete: bool = True
+        self,
+        integrator: Integrator,
+        section: Integral,
+        name: str,
+        ends: tuple[RealPoint, RealPoint],
+        complete: bool = True,
     ) -> None:
         self.integrator, self.name, self.complete = integrator, name, complete
         self.value = cache(lambda p, bits: integrator.sum([with_value(section, name, p)], bits))
         with unreported():
-            L = module_of_integrals([section], [name], Mode()).telescoper(integrator.options)
+            L = module_of_integrals([section], [name], Mode(span=span_around(*ends))).telescoper(
+                integrator.options
+            )
         integrator.doubts.update([] if L.is_proved() else [Doubt.CONFIRMED])
         self.operator: FlatOperator = L._flat_
         self.equation = cache(partial(BallODE, self.operator, doubts=integrator.doubts))
@@ -161,8 +176,12 @@ class _Slices:
             return equation.field.zero()
         if end.infinite or equation.monomials(located(end)) is None:
             tail = Tail(equation, end, solution.point, bits)
-            near = tail.start
-            value = None if tail.grows(solution) else tail.integral(solution.at(near))
+            # It may only have started too near a peak.
+            if tail.grows(solution) and (tail := Tail(equation, end, tail.start, bits)).grows(
+                solution
+            ):
+                raise _divergence(self.name, end)
+            value = tail.integral(solution.at(near := tail.start))
             value = None if value is None else value + primitive.at(near).values[0]
         else:
             gap = (end.ball(equation.bits) - solution.point).mid()
@@ -178,7 +197,10 @@ class _Slices:
         """A point near an end at which a formula oscillates, and the integral from there."""
         equation = self.equation(bits + guard_bits(self.operator.order()))
         tail = Tail(equation, end, inside, bits)
-        value = tail.integral(self._fitted(equation, tail.start, float(abs(tail.start - inside))))
+        length = float(abs(tail.start - inside))
+        waves = min(equation.rate(tail.start) * length, 1e29)
+        limits.require("terms", int(waves), "the number of oscillations before the tail")
+        value = tail.integral(self._fitted(equation, tail.start, length))
         if value is None:
             raise _divergence(self.name, end)
         return tail.start, value

@@ -7,9 +7,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Callable
 
-from sage.all import CDF, QQ, Rational, matrix, vector
+from sage.all import QQ, RR, Rational, matrix, vector
 
 from ..aliases import Ball, Number
+from ..integrands import log2
 from .continuation import BallODE, Monomial
 from .evidence import Doubt
 from .locations import Location, ball_at, rounded
@@ -63,10 +64,11 @@ class Solution:
     def is_single_valued(self, root: Number) -> bool:
         """Whether a turn around a singular point, which is in plain sight, leaves it the same."""
         equation = self.equation
-        centre, gap = CDF(root), CDF(ball_at(self.point, 64).mid()) - CDF(root)
-        gap *= min(equation.distance(root) / abs(gap), 1) / 3
-        bits = 8 + max(0, math.ceil(math.log2(abs(centre) / abs(gap) + 1)))
-        square = [rounded(equation.field(centre + gap * CDF.gen() ** k), bits) for k in range(4)]
+        centre, start = (ball_at(z, equation.bits + 1100) for z in (root, self.point))
+        gap = start - centre
+        gap *= QQ(RR(min(equation.distance(root) / 2.0 ** log2(gap), 1) / 3).n(10))
+        bits = 8 + math.ceil(max(0, log2(centre) - log2(gap)))
+        square = [rounded(centre + gap * gap.parent()(0, 1) ** k, bits) for k in range(4)]
         before = self.at(square[0]).values
         after = equation.transition([*square, square[0]]) * vector(equation.field, before)
         equation.doubts.add(Doubt.SMOOTH)

@@ -46,7 +46,7 @@ class Tail:
         else:
             gap = float((inside - centre).mid())
             limit, side = min(abs(gap) / 8, equation.distance(self.centre) / 2), ZZ(gap > 0) * 2 - 1
-        length = QQ(2) ** (math.floor(2 * min(self._reach(), math.log2(limit))) // 2)
+        length = QQ(2) ** math.floor(min(self._reach(), math.log2(limit)))
         near = (centre / length * 16).mid().round() * length / 16
         self.start: Rational = near + side * length**self.sign
 
@@ -79,7 +79,7 @@ class Tail:
         goal = sizes[0] - self.bits - self.equation.order * len(sizes).bit_length()
         return min(
             *((goal - sizes[m]) / m for m in last),
-            *((sizes[0] + 16 - s) / m for m, s in enumerate(sizes) if m),
+            *((sizes[0] + 1 - s) / m for m, s in enumerate(sizes) if m),
         )
 
     def integral(self, solution: Solution) -> Ball | None:

@@ -146,6 +146,25 @@ def test_a_timeout_reaches_into_the_continuation():
         diagonal(1 / (1 - x - y - z))(-(10**6), digits=1100, timeout=0.5)
 
 
+def test_just_past_a_break_the_ball_holds_the_integral():
+    F, point = holonomic_function(abs(x - t), t, UNIT, at=QQ((1, 2))), 1 + QQ(10) ** -13
+    assert holds(F(point), point - QQ((1, 2)), 15)
+
+
+def test_points_very_near_a_singular_one():
+    F, tiny = diagonal(1 / (1 - x - y)), QQ(10) ** -20
+    for point in (QQ((1, 4)) - tiny, QQ((1, 4)) + tiny * I, 1 + tiny * I, 1 - tiny * I / pi):
+        assert holds(F(point), 1 / SR(1 - 4 * point).sqrt(), 15)
+
+
+@pytest.mark.parametrize(
+    ("f", "high", "point", "closed"),
+    [("1/(t + cos(x))", 2 * pi, 3, "pi/sqrt(2)"), ("exp((t + 5)*x)", oo, -8, "1/3")],
+)
+def test_the_default_point_is_one_with_a_value(f, high, point, closed):
+    assert holds(holonomic_function(SR(f), t, [(x, 0, high)])(point), closed, 15)
+
+
 def test_a_break_that_is_none_is_passed():
     F = holonomic_function(x.sin(), t, [(x, 0, t)])
     assert holds(F(-2, digits=30), "1 - cos(2)", 30) and F.point() == 0
