@@ -4,6 +4,7 @@ Each time includes the import of ore_algebra, if the call makes it.
 """
 
 import statistics
+from importlib import import_module
 
 from definite import CASES, read
 from measure import measure
@@ -17,6 +18,7 @@ CYLINDERS = SR("heaviside(1 - x^2 - y^2)*heaviside(1 - y^2 - z^2)*heaviside(1 - 
 CUBE = [(v, 0, 1) for v in (x, y, z)]
 APERY = 1 / ((1 - x - y) * (1 - z - w) - x * y * z * w)
 JOBS = {
+    "the import of ore_algebra's numerics alone": lambda: import_module("ore_algebra.analytic"),
     "10,000 terms of the Apéry diagonal": lambda: diagonal(APERY).series(10_000),
     "least ODE of the fcc lattice in dimension 6": lambda: constant_terms(examples.fcc_lattice(6)),
     "cubic lattice at its singularity, 1000 digits": lambda: constant_terms(
