@@ -236,3 +236,10 @@ def test_plots_follow_the_function():
     with pytest.raises(ValueError, match="outside the interval"):
         F.plot(-1, 1)
     assert len(holonomic_function((I * t * x).exp(), t, UNIT).plot(-1, 2, plot_points=9)) == 2
+
+
+@pytest.mark.parametrize("algorithm", ["modular", "direct", "traced"])
+def test_the_options_serve_every_equation(algorithm, tmp_path):
+    options = {"algorithm": algorithm, "checkpoint": tmp_path, "seed": 3, "threads": 1}
+    F = holonomic_function((x * y + t).sqrt(), t, [(x, 0, 1), (y, -t, 0)], at=1, **options)
+    assert holds(F(4), "4/3*4^(3/2)*(4/3 - log(2))", 15)
