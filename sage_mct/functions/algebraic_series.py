@@ -91,8 +91,7 @@ class _Reader:
 
     def __init__(self, scope: Scope) -> None:
         self.scope, size = scope, len(scope.variables)
-        names = scope.ring.variable_names()
-        constants = names[size : scope.ring.gens().index(scope.z)]
+        names, constants = scope.ring.variable_names(), scope.constant_names
         self.field = scope.numbers[constants].fraction_field() if constants else scope.numbers
         self.ring = LaurentPolynomialRing(self.field, size, names[:size])
 

@@ -13,12 +13,10 @@ from sage.structure.element import Expression
 from ..aliases import Formula, Ranges, Variable, Variables
 from ..integrands import (
     PIECEWISE,
-    as_formula,
     function_names,
-    integrals_of,
     is_rational,
     read_call,
-    read_ranges,
+    read_integrals,
     require_convergence,
     subexpressions,
 )
@@ -177,11 +175,7 @@ def integral_value(
         [3.70814935460274383686770069439... +/- ...] (certified)
     """
     with _running(options) as parsed:
-        bits, given = bits_for(digits), integrals_of(as_formula(f), read_ranges(over), [])
-        if over is None and not any(integral.ranges for integral in given):
-            raise TypeError(
-                "say with over= what to integrate over, or give an integral with hold=True"
-            )
+        bits, given = bits_for(digits), read_integrals(f, over, [])
         integrals, integrator = definite(given, [])[0], Integrator(parsed)
         current_progress().stage("value", "")
         try:

@@ -22,12 +22,10 @@ from sage.all import QQ, NumberField, PolynomialRing, lcm
 
 from ..aliases import Field, Number, Polynomial
 from ..kernels import check
-from ..operators import FlatOperator
+from ..operators import FlatOperator, Layers, euler_layers
 
 #: No exponent is sought in a field of a higher degree.
 _FIELD_DEGREE = 48
-#: An operator in x and x d/dx: for each rational power of x, the polynomial on its right.
-Layers = dict[Number, Polynomial]
 
 
 class _Exponent(NamedTuple):
@@ -49,7 +47,7 @@ def degree_bounds(L: FlatOperator) -> list[int] | None:
     a = [L.terms.get((i,), L.domain.ring.zero()) for i in range(L.order() + 1)]
     try:
         finite = [(P.degree(), _at_a_root(a, P, k)) for P, k in a[-1].factor()]
-        infinite = list(_exponents(_layers(a, -1)))
+        infinite = list(_exponents(euler_layers(a, -1)))
     except _LargeField:
         return None
     return [
@@ -85,7 +83,9 @@ def _at_a_root(a: Sequence[Polynomial], P: Polynomial, k: int) -> list[_Exponent
     if not parts or any(rest for _, rest in parts):
         _, root = _adjoined(P)
         t = PolynomialRing(root.parent(), "t").gen()
-        return list(_exponents(_layers([c.change_ring(root.parent())(t + root) for c in a], 1)))
+        return list(
+            _exponents(euler_layers([c.change_ring(root.parent())(t + root) for c in a], 1))
+        )
     c = [part * P.derivative() ** j % P for j, (part, _) in enumerate(parts)]
     values = [f[c[-1].degree()] for f in c]
     if any(f * values[-1] != c[-1] * v for f, v in zip(c, values)):
@@ -97,18 +97,6 @@ def _at_a_root(a: Sequence[Polynomial], P: Polynomial, k: int) -> list[_Exponent
     e = PolynomialRing(values[-1].parent(), "e").gen()
     indicial = sum(v * math.prod(e - (r - k + i) for i in range(j)) for j, v in enumerate(values))
     return list(_exponents({0: indicial}))
-
-
-def _layers(a: Sequence[Polynomial], sign: int) -> Layers:
-    """The operator with these coefficients, in x = t^sign."""
-    theta = PolynomialRing(a[-1].base_ring(), "e").gen()
-    layers: Layers = defaultdict(theta.parent().zero)
-    falling = theta**0
-    for i, c in enumerate(a):
-        for j, value in c.dict().items():
-            layers[QQ(sign * (j - i))] += value * falling
-        falling *= sign * theta - i
-    return dict(layers)
 
 
 def _exponents(layers: Layers, steepest: Number | None = None) -> Iterator[_Exponent]:

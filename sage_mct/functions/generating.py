@@ -81,8 +81,7 @@ def _solution(
         numbers = Scope(SR.zero(), [], L.domain.names, given).numbers
         domain = replace(L.domain, ground=numbers)
         L = FlatOperator(domain, {m: c.change_ring(numbers) for m, c in L.terms.items()})
-    names = scope.ring.variable_names()[len(scope.variables) : scope.ring.gens().index(scope.z)]
-    own = Domain(numbers, names, L.domain.variables, meanings=scope.meanings)
+    own = Domain(numbers, scope.constant_names, L.domain.variables, meanings=scope.meanings)
     domain = joined(L.domain, own)
     field = domain.nested.base_ring()
     images = indeterminates(field)

@@ -19,7 +19,7 @@ from ..operators import (
     taylor_recurrence,
 )
 from ..runtime import Options, current_progress, limits
-from ..sums import Continued, Recursive, at_offset, divides, finished
+from ..sums import Continued, Recursive, divides, finished
 from .factor_degrees import degree_bounds
 from .factor_search import least_ode
 
@@ -171,7 +171,7 @@ def _recursion(L: FlatOperator, low: int) -> tuple[FlatOperator, list[int]]:
     if not L or L.domain.ground.characteristic():
         raise ValueError("a series needs a non-zero equation, in characteristic 0")
     R = taylor_recurrence(L, fresh("n", L.domain.constants), False)
-    R = at_offset(R, low - R.order())
+    R = R.translated(low - R.order())
     free = sorted(natural_roots(R.terms[(R.order(),)]))
     limits.require("exponent", max(free, default=0), "the last integer exponent at the origin")
     return R, [k + low for k in free]

@@ -15,7 +15,7 @@ from .constant_terms import (
 )
 from .definite import Mode
 from .divergence import require_convergence
-from .formulas import Formulation, formulate, module_of_integrals, read_call
+from .formulas import Formulation, formulate, module_of_integrals, read_call, read_integrals
 from .geometry import RandomPoint
 from .integrals import integrand_module, telescoper
 from .intervals import piece

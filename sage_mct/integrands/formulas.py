@@ -74,15 +74,20 @@ class Formulation(NamedTuple):
 
 def read_call(f: Formula, t: Variables, over: Ranges | None) -> tuple[list[Integral], list[str]]:
     """The integrals and the parameters, from the checked arguments of :func:`telescoper`."""
-    parameters, ranges = read_names(t, "a parameter"), read_ranges(over)
-    if not parameters:
+    if not (parameters := read_names(t, "a parameter")):
         raise ValueError("there must be a parameter")
+    return read_integrals(f, over, parameters), parameters
+
+
+def read_integrals(f: Formula, over: Ranges | None, parameters: Sequence[str]) -> list[Integral]:
+    """The integrals that a user's formula and ranges stand for."""
+    ranges = read_ranges(over)
     for name in set(parameters) & {r.name for r in ranges}:
         raise ValueError(f"the parameter {name} cannot be among the variables of integration, over")
     given = integrals_of(as_formula(f), ranges, parameters)
     if over is None and not any(integral.ranges for integral in given):
         raise TypeError("say with over= what to integrate over, or give an integral with hold=True")
-    return given, parameters
+    return given
 
 
 def formulate(given: Sequence[Integral], parameters: Sequence[str], mode: Mode) -> Formulation:

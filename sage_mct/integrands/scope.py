@@ -79,6 +79,8 @@ class Scope:
         )
         self.variables = self.ring.gens()[: len(variables)]
         self.parameters = self.ring.gens()[len(labels) :][: len(parameters)]
+        #: The names in the ring of the formula's constants.
+        self.constant_names = tuple(names[len(variables) : -2])
         self.index = self.ring.gens()[-1] if index else None
         #: A constant that the formula does not use.
         self.spare = self.ring.gen(len(labels) - 1)

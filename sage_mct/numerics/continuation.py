@@ -27,6 +27,7 @@ from ..operators import ODE, FlatOperator, make_operator, terms_of
 from ..runtime import limits, require_main_thread
 from .evidence import Doubt, widened
 from .locations import GAUSSIAN, Inexact, Location, along, ball_at, rounded, short, small_rational
+from .points import rational_norm
 
 #: An exponent and a power of the logarithm.
 Monomial = tuple[Number, int]
@@ -46,9 +47,7 @@ def renamed(L: FlatOperator, name: str) -> FlatOperator:
 
 def shifted(L: FlatOperator, origin: Rational) -> FlatOperator:
     """The operator in the distance from a point."""
-    *constants, t = L.domain.ring.gens()
-    terms = {m: c(*constants, t + origin) for m, c in L.terms.items()}
-    return FlatOperator(L.domain, terms).normalised() if origin else L
+    return L.translated(origin).normalised() if origin else L
 
 
 def require_ore_algebra() -> None:
@@ -77,12 +76,10 @@ def _in_ore_algebra(L: FlatOperator) -> OreOperator:
 @lru_cache(maxsize=8)
 def _roots(ring: Ring, polynomial: Polynomial) -> list[Number]:
     """They serve an equation at each precision. The ring tells the embeddings of a field apart."""
-    if (field := ring.base_ring()) is QQ:
+    if ring.base_ring() is QQ:
         return polynomial.radical().roots(QQbar, multiplicities=False)
     # Sage is far quicker with the norm. To take an ordinary point for a singular one does no harm.
-    a, x = QQ["a, x"].gens()
-    plain = sum((c.polynomial()(a) * x**k for k, c in polynomial.dict().items()), 0 * x)
-    norm = QQ["x"](plain.resultant(field.polynomial()(a), a))
+    norm = rational_norm(polynomial)
     ball = polynomial.change_ring(ComplexBallField(1024))
     return [z for z in _roots(norm.parent(), norm) if ball(ball_at(z, 1024)).contains_zero()]
 

@@ -7,7 +7,7 @@ from typing import Callable
 
 from sage.all import AA, QQ, SR, QQbar, Rational, RealBallField, RealIntervalField, parent
 
-from ..aliases import Ball, Formula, Number
+from ..aliases import Ball, Formula, Number, Polynomial
 from ..integrands import ball_value, is_finite, is_rational, looks_algebraic, refuse_floats
 
 #: The precisions at which a number is told from zero. No algorithm is known that does so for all
@@ -49,6 +49,15 @@ class RealPoint:
 
 def _enclosure(number: Number, bits: int) -> Ball:
     return RealBallField(bits)(number.interval(RealIntervalField(bits + 2)))
+
+
+def rational_norm(p: Polynomial) -> Polynomial:
+    """A polynomial over QQ whose roots are those of ``p`` and of its conjugates."""
+    if (field := p.base_ring()) is QQ:
+        return p
+    a, x = QQ["a, x"].gens()
+    plain = sum((c.polynomial()(a) * x**k for k, c in p.dict().items()), 0 * x)
+    return QQ["x"](plain.resultant(field.polynomial()(a), a))
 
 
 def compare(a: RealPoint, b: RealPoint) -> int:

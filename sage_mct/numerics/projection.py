@@ -23,7 +23,7 @@ from ..aliases import Ball, Field, Number, Polynomial, Ring
 from ..integrands import Arrangement, BallFormula, ball_value, by_powers, factors, sharpened
 from ..kernels import check
 from ..runtime import limits
-from .points import PRECISIONS, RealPoint, compare
+from .points import PRECISIONS, RealPoint, compare, rational_norm
 
 #: The precision of a lifting. A root of multiplicity m keeps an m-th of it.
 _BITS = 384
@@ -137,16 +137,9 @@ class Projection:
         parts = by_powers(p, self.symbol)
         if len(p.variables()) > 1:
             return self._transcendental_zeros(parts)
-        numbers = [c.constant_coefficient() for c in parts]
-        if self.scope.numbers is not QQ:
-            ring = PolynomialRing(QQ, "a, x")
-            a, x = ring.gens()
-            q = ring.sum(c.polynomial()(a) * x**k for k, c in enumerate(numbers))
-            norm = q.resultant(ring(self.scope.numbers.polynomial()(a)), a)
-            numbers = [c.constant_coefficient() for c in by_powers(norm, x)]
-        if len(numbers) == 2:
-            return [RealPoint.of(-numbers[0] / numbers[1])]
-        return [RealPoint.of(root) for root in QQ["x"](numbers).roots(AA, False)]
+        q = rational_norm(self.scope.numbers["x"]([c.constant_coefficient() for c in parts]))
+        roots = [-q[0] / q[1]] if q.degree() == 1 else q.roots(AA, False)
+        return list(map(RealPoint.of, roots))
 
     def _transcendental_zeros(self, parts: list[Polynomial]) -> list[RealPoint]:
         def roots(bits: int) -> list[Ball]:

@@ -12,11 +12,12 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from sage.all import QQ, ZZ, QQbar, Rational, falling_factorial
+from sage.all import QQ, ZZ, QQbar, Rational
 
 from ..aliases import Ball, Number, Polynomial
 from ..integrands import log2
 from ..kernels import check
+from ..operators import euler_layers
 from .continuation import BallODE
 from .evidence import Doubt, widened
 from .locations import ball_at, located, small_rational
@@ -140,8 +141,5 @@ def _euler_form(coefficients: Sequence[Polynomial], centre: Number) -> dict[int,
     """The polynomials in w d/dw that the powers of w multiply, in the operator of h."""
     exact = small_rational(centre)
     x = (coefficients[0].parent() if exact is not None else QQbar["x"]).gen()
-    parts: dict[int, Polynomial] = {}
-    for i, c in enumerate(coefficients):
-        for n, a in c(x + (centre if exact is None else exact)).dict().items():
-            parts[n - i] = parts.get(n - i, 0) + a * x.parent()(falling_factorial(x - 1, i))
-    return parts
+    moved = [c(x + (centre if exact is None else exact)) for c in coefficients]
+    return {int(j): p(p.parent().gen() - 1) for j, p in euler_layers(moved, 1).items()}

@@ -15,6 +15,7 @@ from .elimination import annihilators, stepped
 from .first_order import FirstOrderSystem, make_first_order
 from .flat import FlatOperator, images
 from .flat_system import FlatSystem, Fractions, direct_sum
+from .layers import Layers, euler_layers
 from .ode import ODE
 from .operator_system import OperatorSystem, Result, flat_operators, make_result, make_system
 from .ore import is_ore_operator, twist_of

@@ -10,7 +10,7 @@ from typing import Callable, TypeVar
 
 from sage.all import QQ, ZZ, parent
 
-from ..aliases import Exponents, Polynomial, RationalFunction
+from ..aliases import Exponents, Number, Polynomial, RationalFunction
 from ..kernels import check
 from ..runtime import limits
 from .domain import Domain, degrevlex
@@ -67,6 +67,12 @@ class FlatOperator:
 
         terms = {placed(m): domain.polynomial(c) for m, c in self.terms.items()}
         return FlatOperator(domain, terms, domain.polynomial(self.denominator))
+
+    def translated(self, offset: Number) -> FlatOperator:
+        """The operator of f(t + offset), from one of f(t) in one variable with no denominator."""
+        *constants, t = self.domain.ring.gens()
+        terms = {m: c(*constants, t + offset) for m, c in self.terms.items()}
+        return FlatOperator(self.domain, terms)
 
     def normalised(self, common: Polynomial | None = None) -> FlatOperator:
         """The normal form. Only the factor ``common`` is cancelled, if it is given."""

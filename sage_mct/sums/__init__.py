@@ -8,7 +8,7 @@ from .calls import discrete_telescoper
 from .expansion import LazyExpansion
 from .guessing import Reduced, Relations, guessed_factor
 from .identities import Verdict, prove_identity
-from .least import at_offset, divides, finished, plainest
+from .least import divides, finished, plainest
 from .sequence import Recursive
 from .unrolling import Continued, joined
 

@@ -34,14 +34,8 @@ def finished(sequence: Recursive, options: Options) -> Recurrence:
 def _lowered(L: FlatOperator, exceptions: frozenset[int]) -> tuple[FlatOperator, frozenset[int]]:
     """The operator without a power of the shift on its left, and its exceptions."""
     (low,) = min(L.terms)
-    M = at_offset(FlatOperator(L.domain, {(i - low,): c for (i,), c in L.terms.items()}), -low)
+    M = FlatOperator(L.domain, {(i - low,): c for (i,), c in L.terms.items()}).translated(-low)
     return M, frozenset({*range(low), *(e + low for e in exceptions)})
-
-
-def at_offset(L: FlatOperator, offset: int) -> FlatOperator:
-    """The recurrence of the sequence u(n + offset)."""
-    *constants, n = L.domain.ring.gens()
-    return FlatOperator(L.domain, {m: c(*constants, n + offset) for m, c in L.terms.items()})
 
 
 def _failures(M: FlatOperator, u: Unrolled) -> frozenset[int]:
