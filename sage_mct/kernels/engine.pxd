@@ -81,6 +81,9 @@ cdef extern from "dispatch.hpp" namespace "mct" nogil:
         size_t length
         vector[int] wronskian
 
+    cdef cppclass CWorkspace "mct::Workspace":
+        pass
+
     cdef cppclass Kernels:
         string name() const
         int prime_bits() const
@@ -91,10 +94,10 @@ cdef extern from "dispatch.hpp" namespace "mct" nogil:
             shared_ptr[CTrace], uint64_t, const Residues&, bool, Poll&
         ) except +translate_exception
         Matrix eliminate(
-            const CEulerSystem&, uint64_t, const Shape&, uint64_t, size_t, Poll&
+            const CEulerSystem&, uint64_t, const Shape&, uint64_t, size_t, CWorkspace&, Poll&
         ) except +translate_exception
         bool annihilates(
-            const CEulerSystem&, uint64_t, View, uint64_t, Poll&
+            const CEulerSystem&, uint64_t, View, size_t, uint64_t, Poll&
         ) except +translate_exception
         Matrix interpolate(uint64_t, const Residues&, View, Poll&) except +translate_exception
         Matrix interpolate_fractions(

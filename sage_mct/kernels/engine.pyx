@@ -249,6 +249,12 @@ cdef class Replay:
         return _output(result)
 
 
+cdef class Workspace:
+    """Memory that one elimination after another can use."""
+
+    cdef CWorkspace blocks
+
+
 cdef class EulerSystem:
     """A first-order system modulo a prime, ready for elimination."""
 
@@ -268,7 +274,10 @@ cdef class EulerSystem:
         self.system.factors, self.system.multiplicities = factors, multiplicities
         self.system.element_poles = element_poles
 
-    def eliminate(self, int order, size_t length, wronskian, uint64_t seed, size_t threads):
+    def eliminate(
+        self, int order, size_t length, wronskian, uint64_t seed, size_t threads, workspace=None
+    ):
+        cdef Workspace memory = workspace or Workspace()
         cdef Kernels* kernels = _select(self.p)
         cdef Poll poll = python_poll()
         cdef Matrix result
@@ -277,16 +286,18 @@ cdef class EulerSystem:
         if <size_t>len(wronskian) == self.system.factors.size():
             shape.wronskian = wronskian
         with DefaultRounding(), nogil:
-            result = kernels.eliminate(self.system, self.p, shape, seed, threads, poll)
+            result = kernels.eliminate(
+                self.system, self.p, shape, seed, threads, memory.blocks, poll
+            )
         return _output(result)
 
-    def annihilates(self, relation, uint64_t seed):
+    def annihilates(self, relation, uint64_t seed, size_t points=4):
         cdef Kernels* kernels = _select(self.p)
         cdef Poll poll = python_poll()
         cdef _Input c = _Input(relation)
         cdef bint holds = False
         with DefaultRounding(), nogil:
-            holds = kernels.annihilates(self.system, self.p, c.view, seed, poll)
+            holds = kernels.annihilates(self.system, self.p, c.view, points, seed, poll)
         return holds
 
 

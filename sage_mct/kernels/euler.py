@@ -5,6 +5,7 @@ from __future__ import annotations
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -44,6 +45,14 @@ class EulerForm:
     element: Integers
     element_poles: tuple[int, ...]
 
+    @cached_property
+    def _workspaces(self) -> list[engine.Workspace]:
+        """Those that no thread is using."""
+        return []
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "_workspaces"}
+
     def modulo(self, p: int) -> engine.EulerSystem | None:
         """The system modulo ``p``, or ``None`` if ``p`` divides its denominator."""
         unit, factors, kept = self.content % p, [], []
@@ -75,7 +84,12 @@ class EulerForm:
         system = self.modulo(p)
         if system is None:
             return None
-        image = system.eliminate(shape.order, shape.length, shape.wronskian, seed, threads)
+        try:
+            memory = self._workspaces.pop()
+        except IndexError:
+            memory = engine.Workspace()
+        image = system.eliminate(shape.order, shape.length, shape.wronskian, seed, threads, memory)
+        self._workspaces.append(memory)
         return image if image.size else None
 
     def shape(self, p: int, image: np.ndarray) -> Forecast:

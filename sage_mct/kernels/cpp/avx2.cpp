@@ -27,6 +27,15 @@ inline Vec fnmadd(Vec a, Vec b, Vec c) { return {_mm256_fnmadd_pd(a.v, b.v, c.v)
 inline unsigned nonzero(Vec a) {
   return _mm256_movemask_pd(_mm256_cmp_pd(a.v, _mm256_setzero_pd(), _CMP_NEQ_OQ));
 }
+inline void stream(Vec* to, Vec a) { _mm256_stream_pd(reinterpret_cast<double*>(to), a.v); }
+inline void end_streams() { _mm_sfence(); }
+inline void transpose(Vec (&a)[W]) {
+  __m256d b[W];
+  for (int i = 0; i < W; i += 2)
+    b[i] = _mm256_unpacklo_pd(a[i].v, a[i + 1].v), b[i + 1] = _mm256_unpackhi_pd(a[i].v, a[i + 1].v);
+  for (int i = 0; i < 2; ++i)
+    a[i].v = _mm256_permute2f128_pd(b[i], b[i + 2], 0x20), a[i + 2].v = _mm256_permute2f128_pd(b[i], b[i + 2], 0x31);
+}
 
 #include "lanes/float_field.hpp"
 #include "lanes/variant.hpp"

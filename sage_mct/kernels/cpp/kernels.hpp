@@ -4,6 +4,7 @@
 #include <string>
 
 #include "problem.hpp"
+#include "workspace.hpp"
 
 namespace mct {
 
@@ -83,9 +84,9 @@ class Kernels {
   // The rows c_i of the least relation sum_i c_i(s) t^i (d/dt)^i a = 0, with s = t^q and the
   // last one monic. Empty if the field has too few points.
   virtual Matrix eliminate(const EulerSystem& system, u64 p, const Shape& shape, u64 seed,
-                           size_t threads, Poll& poll) const = 0;
-  // Whether such a relation holds at random points.
-  virtual bool annihilates(const EulerSystem& system, u64 p, View relation, u64 seed,
+                           size_t threads, Workspace& workspace, Poll& poll) const = 0;
+  // Whether such a relation holds at so many random points.
+  virtual bool annihilates(const EulerSystem& system, u64 p, View relation, size_t points, u64 seed,
                            Poll& poll) const = 0;
   // The first rows Y_m with sum_k (B_k - (n - k) d_k) Y_(n-k) = 0, for the square blocks B_k, that
   // continue the given ones. Empty unless there is exactly one way.

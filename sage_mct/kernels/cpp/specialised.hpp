@@ -101,11 +101,12 @@ inline std::vector<Matrix> eliminate_each(const Kernels& kernels, u64 p, View ta
   const Modulus F(p);
   const size_t width = size * size + size + 1;
   Random random(seed);
+  Workspace workspace;
   std::vector<Matrix> result(tables.rows);
   for (size_t i = 0; i < tables.rows; ++i) {
     const View table{tables.data + i * tables.columns, tables.columns / width, width};
     const EulerSystem system = euler_system(F, table, size);
-    if (system.size) result[i] = kernels.eliminate(system, p, shape, random(), threads, poll);
+    if (system.size) result[i] = kernels.eliminate(system, p, shape, random(), threads, workspace, poll);
   }
   return result;
 }

@@ -13,7 +13,7 @@ class Array {
   Array(const Array& other) : Array(other.data_, other.size_) {}
   Array(Array&& other) noexcept { swap(other); }
   Array& operator=(Array other) noexcept { return swap(other), *this; }
-  ~Array() { ::operator delete(data_, ALIGNMENT); }
+  ~Array() { std::free(data_); }
 
   size_t size() const { return size_; }
   T* data() { return data_; }
@@ -35,13 +35,11 @@ class Array {
   }
 
  private:
-  static constexpr std::align_val_t ALIGNMENT{64};
-
   void reserve(size_t capacity, size_t kept) {
     if (capacity > PTRDIFF_MAX / sizeof(T)) throw std::bad_alloc();
-    T* fresh = static_cast<T*>(::operator new(capacity * sizeof(T), ALIGNMENT));
+    T* fresh = static_cast<T*>(allocate(capacity * sizeof(T)));
     if (kept) std::memcpy(fresh, data_, kept * sizeof(T));
-    ::operator delete(data_, ALIGNMENT);
+    std::free(data_);
     data_ = fresh, capacity_ = capacity;
   }
   void swap(Array& other) noexcept {

@@ -2,8 +2,9 @@
 
 class Elimination {
  public:
-  Elimination(const Field& field, const EulerSystem& system, u64 seed, size_t threads, Poll& poll)
-      : F(field), system_(system), random_(seed), threads_(threads), poll_(poll), derivatives_(F, system, threads, poll) {
+  Elimination(const Field& field, const EulerSystem& system, u64 seed, size_t threads, Workspace& workspace, Poll& poll)
+      : F(field), system_(system), random_(seed), threads_(threads), workspace_(workspace), poll_(poll),
+        derivatives_(F, system, threads, workspace, poll) {
     for (const Residues& f : system.factors) factors_.push_back(import_polynomial(F, f.data(), f.size()));
   }
 
@@ -17,9 +18,12 @@ class Elimination {
     return c.empty() ? Matrix() : export_polynomials(F, c);
   }
 
+ private:
+  static constexpr size_t SPARE = 4;
+  size_t order() const { return pivots_.size(); }
+
   // Checks all coordinates, at enough points that a false relation passes with odds below 2^-64.
   bool holds(const std::vector<Words>& c) {
-    while (numerators_.size() < c.size()) next();
     size_t length = longest_;
     for (const Words& ci : c) length = std::max(length, ci.size());
     const Transform identity(F, 1);
@@ -37,14 +41,15 @@ class Elimination {
         at.evaluate(c[i], &weights[i]);
         for (size_t j = 0; j < factors_.size(); ++j) weights[i] = F.mul(weights[i], power(F, inverses[j], poles_[i][j]));
       }
-      Vecs sums(system_.size);
-      for (size_t i = 0; i < c.size(); ++i)
-        for (size_t k = 0; k < numerators_[i].size(); ++k) {
-          if (k == 0) poll_();
-          Vec value;
-          at.evaluate(numerators_[i][k], &value);
-          sums[k] = F.muladd(value, weights[i], sums[k]);
+      Vecs sums(vectors_for(system_.size) * W);
+      in_parallel(sums.size() / W, length > 1000 ? threads_ : 1, poll_, [&](size_t k, size_t, Poll& poll) {
+        for (size_t i = 0; i < c.size(); ++i) {
+          poll();
+          Vec value[W];
+          dots<false>(F, W, numerators_[i].length, at.powers(), 1, words(numerators_[i][k]), 1, W, value, 1);
+          for (size_t l = 0; l < W; ++l) sums[k * W + l] = F.muladd(value[l], weights[i], sums[k * W + l]);
         }
+      });
       for (const Vec& sum : sums)
         if (nonzero(sum) & lanes) return false;
       wanted -= __builtin_popcount(lanes);
@@ -52,15 +57,11 @@ class Elimination {
     return true;
   }
 
- private:
-  static constexpr size_t SPARE = 4;
-  size_t order() const { return pivots_.size(); }
-
   void next() {
     if (!numerators_.empty()) derivatives_.advance();
     numerators_.push_back(derivatives_.numerators());
     poles_.push_back(derivatives_.poles());
-    for (const Words& g : numerators_.back()) longest_ = std::max(longest_, g.size());
+    longest_ = std::max(longest_, numerators_.back().length);
     for (const Words& f : factors_) longest_ = std::max(longest_, f.size());
   }
 
@@ -92,9 +93,10 @@ class Elimination {
     for (size_t n = 1; n <= std::min<u64>(MAX_TRANSFORM, F.roots_of_unity()); n *= 2) {
       // One bad point spoils its coset, and the field must have room for distinct cosets.
       if (n > 1 && 64 * r * n > double(F.p)) break;
-      const double memory = r * r * n * sizeof(Vec), total = points + W * n / 2.0;
-      const double entry = 2.5 * longest_ / n + 4 * std::log2(n) + (memory > 8e5 ? 12 : 0) + (memory > 1.2e7 ? 24 : 0);
-      const double cost = total * (r * r * (4 * r / 3 + 30 + entry) + (4 * r + 80.0 / n) * total / n + 3000);
+      const double memory = r * r * n * sizeof(Vec), total = points + W * n * threads_ / 2.0;
+      const double span = CosetSolver::span(F, n), folds = 0.5 * longest_ / span;
+      const double entry = 10 * folds + 5 * std::log2(span) + (memory > 8e5 ? 5 : 0) + (memory > 8e6 ? 5 : 0);
+      const double cost = total * (r * r * (4 * r / 3 + 30 + entry) + (6 * r + 80.0 / n) * total / n + 3000);
       if (cost < least && memory < 3e8) least = cost, best = n;
     }
     return best;
@@ -109,7 +111,8 @@ class Elimination {
     }
     const Transform transform(F, coset_size(shape.length));
     Samples samples(F, transform, order() + 1, threads_);
-    if (!sample(samples, transform, shape.length + SPARE, &powers)) return {};
+    CosetSolver solver(F, transform, numerators_, poles_, pivots_, factors_, &powers, threads_, workspace_);
+    if (!sample(samples, solver, shape.length + SPARE)) return {};
     std::vector<Words> c = samples.polynomials(nullptr, poll_);
     for (const Words& ci : c)
       if (ci.size() > shape.length) return {};
@@ -125,7 +128,7 @@ class Elimination {
     ptrdiff_t bound = 0, shared = 0;
     for (size_t i = 0; i <= order(); ++i) {
       size_t length = 0;
-      for (size_t k : pivots_) length = std::max(length, numerators_[i][k].size());
+      for (size_t k : pivots_) length = std::max(length, numerators_[i].length_of(k));
       bound += length;
     }
     for (size_t j = 0; j < factors_.size(); ++j) {
@@ -142,8 +145,9 @@ class Elimination {
     size_t points = guess ? guess : std::min(bound, likely * 9 / 4), spare = SPARE;
     const Transform transform(F, coset_size(points));
     Samples samples(F, transform, order(), threads_);
+    CosetSolver solver(F, transform, numerators_, poles_, pivots_, factors_, nullptr, threads_, workspace_);
     for (int failures = 0; failures < 3; points = std::min(bound, samples.points() * 4 / 3 + 1)) {
-      const bool enough = sample(samples, transform, points + 2 * spare, nullptr);
+      const bool enough = sample(samples, solver, points + 2 * spare);
       std::vector<Words> c = samples.fractions(spare, random_, poll_);
       if (!c.empty() && holds(c)) return c;
       if (!c.empty()) spare *= 2;
@@ -153,15 +157,13 @@ class Elimination {
   }
 
   // Solve at random cosets until there are `points` samples.
-  bool sample(Samples& samples, const Transform& transform, size_t points, const std::vector<int>* powers) {
-    const CosetSolver solver(F, transform, numerators_, poles_, pivots_, factors_, powers);
-    std::vector<Vecs> workspaces(threads_);
+  bool sample(Samples& samples, CosetSolver& solver, size_t points) {
     for (size_t stalled = 0; samples.points() < points;) {
-      const size_t before = samples.points(), count = (points - before - 1) / (W * transform.n) + 1;
+      const size_t before = samples.points(), count = (points - before - 1) / solver.points() + 1;
       std::vector<Samples::Batch> batches(count);
-      for (Samples::Batch& batch : batches) batch.z = random_vector(F, random_);
+      for (Samples::Batch& batch : batches) batch.z = solver.random_cosets(random_);
       in_parallel(count, threads_, poll_, [&](size_t i, size_t worker, Poll& poll) {
-        solver.solve(batches[i], workspaces[worker], poll);
+        solver.solve(batches[i], worker, poll);
       });
       for (Samples::Batch& batch : batches) samples.add(std::move(batch));
       stalled = samples.points() > before ? 0 : stalled + count;
@@ -174,11 +176,12 @@ class Elimination {
   const EulerSystem& system_;
   Random random_;
   const size_t threads_;
+  Workspace& workspace_;
   Poll& poll_;
   Derivatives derivatives_;
   std::vector<Words> factors_;
   // Indexed by the order of the derivative, then the coordinate or the factor.
-  std::vector<std::vector<Words>> numerators_;
+  std::vector<Strips> numerators_;
   std::vector<std::vector<int>> poles_;
   std::vector<size_t> pivots_;
   size_t longest_ = 0;

@@ -3,9 +3,9 @@
 inline double exercise_kernel(const std::string& kernel, const Field& F, size_t n, double count) {
   Random random(1);
   const size_t width = vectors_for(n);
-  Vecs a((n + 1) * (n + 1) + 8), work(a.size()), x(n + 1);
+  Vecs a(kernel == "transform" ? 8 * n : 2 * (n + 1) * (n + 1) + 8), work(a.size()), x(n + 1);
   for (Vec& entry : a) entry = random_vector(F, random);
-  KernelSolver solver(F, n);
+  KernelSolver solver(F, kernel == "solve" ? n : 1);
   const Transform transform(F, kernel == "transform" ? n : 1);
   double done = 0;
   while (done < count) {
@@ -18,13 +18,11 @@ inline double exercise_kernel(const std::string& kernel, const Field& F, size_t 
       for (int i = 0; i < 6; ++i) work[i] = F.finish(sums[i]);
       done += 6 * 4096 * W;
     } else if (kernel == "solve") {
-      for (size_t i = 0; i < a.size(); ++i) work[i] = a[i];
-      Vec unit = a[0];
-      solver.solve(work.data(), n | 1, work.data(), x.data(), unit);
-      // The Schur complements, then the weights, the back substitution and the inversion.
-      done += (double(n) * (n + 1) * (2 * n + 1) / 6 + 2.0 * n * n + 5 * n + 46) * W;
+      work[0] = solver.solve(a.data(), x.data());
+      // The Schur complements, then the weights and the back substitution.
+      done += (double(n) * (n + 1) * (2 * n + 1) / 6 + 2.0 * n * n) * W;
     } else if (kernel == "product") {
-      add_product(F, words(a.data()), n, n, n, a.data(), width, work.data());
+      add_product(F, words(a.data()), n, n, n, a.data(), width, work.data(), width);
       done += double(n) * n * width * W;
     } else if (kernel == "transform" && n >= 8) {
       transform.forward(a.data(), 8);

@@ -41,7 +41,7 @@ class Field : public Modulus {
     sum.low.v += fmadd(a, b, Vec{sum.high.v - high.v}).v;
     sum.high = high;
   }
-  Vec finish(const Accumulator& sum) const {
+  [[gnu::always_inline]] Vec finish(const Accumulator& sum) const {
     return reduced(add(reduced(sub(sum.high, splat(BIAS))), sum.low));
   }
 

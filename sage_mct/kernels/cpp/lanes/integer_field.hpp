@@ -10,6 +10,9 @@ struct Vec {
 
 inline Vec splat(Word a) { return {{a, a}}; }
 inline unsigned nonzero(Vec a) { return (a.v[0] != 0) | (a.v[1] != 0) << 1; }
+inline void stream(Vec* to, Vec a) { *to = a; }
+inline void end_streams() {}
+inline void transpose(Vec (&a)[W]) { std::swap(a[0].v[1], a[1].v[0]); }
 
 struct Accumulator {
   u128 sum[W];

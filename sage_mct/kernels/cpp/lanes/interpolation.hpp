@@ -11,24 +11,18 @@ class CosetEvaluator {
       powers_[e] = e == 1 ? z : F.mul(powers_[e / 2], powers_[e - e / 2]);
   }
 
-  // The values of N polynomials with interleaved coefficients, indexed by point, then polynomial.
-  // `ahead(j)` is called once for each point, to spread prefetches over the work.
-  template <int N, class Ahead>
-  void evaluate(const Words& c, Vec* out, Ahead&& ahead) const {
-    const size_t n = transform_.n, length = c.size() / N;
+  void evaluate(const Words& c, Vec* out) const {
+    const size_t n = transform_.n, length = c.size();
     const Field G = F;
     for (size_t u = 0; u < n; ++u) {
-      ahead(u);
       if (u + n < length)
-        dot_tile<N, false>(G, (length - u + n - 1) / n, &powers_[u], n, &c[u * N], 1, n * N, out + u * N, 1);
+        dot_tile<1, false>(G, (length - u + n - 1) / n, &powers_[u], n, &c[u], 1, n, out + u, 1);
       else
-        for (int i = 0; i < N; ++i) out[u * N + i] = u < length ? G.mul(splat(c[u * N + i]), powers_[u]) : splat(0);
+        out[u] = u < length ? G.mul(splat(c[u]), powers_[u]) : splat(0);
     }
-    if (n > 1) transform_.forward(out, N);
+    if (n > 1) transform_.forward(out, 1);
   }
-  void evaluate(const Words& c, Vec* out) const {
-    evaluate<1>(c, out, [](size_t) {});
-  }
+  const Vec* powers() const { return powers_.data(); }
 
  private:
   const Field& F;
@@ -63,45 +57,7 @@ inline void scale(const Field& F, Words& c, u64 factor) {
   c.resize(length);
 }
 
-// to += (c0 + c1 s) from. `from` has zeros on both sides.
-inline void add_linear_multiple(const Field& field, Word* to, Word c0, Word c1, const Word* from, size_t length) {
-  const Field F = field;
-  for (size_t i = 0; i <= length; i += W) {
-    const Vec sum = F.add(load(to + i), F.mul(splat(c1), load(from + i - 1)));
-    store(to + i, F.muladd(splat(c0), load(from + i), sum));
-  }
-}
-
-// The monic b such that b a mod m has degree below deg m - deg b - spare, or nothing: Euclid's
-// algorithm, stopped at the first large quotient.
-inline Words pade_denominator(const Field& F, const Words& modulus, const Words& residue, size_t spare, Poll& poll) {
-  const size_t room = vectors_for(modulus.size()) + 3;
-  size_t m_length = modulus.size(), a_length = residue.size(), b_length = 1;
-  Vecs storage(4 * room);
-  Word *m = words(&storage[1]), *a = m + room * W, *b = a + room * W, *previous = b + room * W;
-  std::copy(modulus.begin(), modulus.end(), m), std::copy(residue.begin(), residue.end(), a);
-  b[0] = F.in(1);
-  while (m_length - a_length <= spare) {
-    if (a_length == 0) return {};
-    poll();
-    const u64 unit = F.neg(F.inv(F.out(a[a_length - 1])));
-    const size_t degree = m_length - a_length;
-    // Two terms of the quotient at a time, which is nearly always all of it.
-    for (size_t shift = degree & ~size_t(1);; shift -= 2) {
-      const u64 c1 = F.mul(F.out(m[shift + a_length]), unit);
-      const u64 c0 = F.mul(F.muladd(c1, F.out((a - 1)[a_length - 1]), F.out(m[shift + a_length - 1])), unit);
-      add_linear_multiple(F, m + shift, F.in(c0), F.in(c1), a, a_length);
-      add_linear_multiple(F, previous + shift, F.in(c0), F.in(c1), b, b_length);
-      if (shift == 0) break;
-    }
-    while (m_length && m[m_length - 1] == 0) --m_length;
-    std::swap(m, a), std::swap(previous, b), std::swap(m_length, a_length);
-    b_length += degree;
-  }
-  Words denominator(b, b + b_length);
-  scale(F, denominator, F.inv(F.out(denominator.back())));
-  return denominator;
-}
+#include "pade.hpp"
 
 // The values of `count` functions on a growing set of cosets.
 class Samples {
@@ -130,59 +86,59 @@ class Samples {
     if (batch.lanes) batches_.push_back(std::move(batch));
   }
 
-  // The interpolating polynomials, each multiplied by `factor` at every point if there is one.
-  std::vector<Words> polynomials(const Words* factor, Poll& poll) const {
-    const size_t n = transform_.n, m = nodes_.size(), width = vectors_for(n * count_);
-    const Residues master = vanishing_polynomial(poll);
-    Vecs coefficients(m * width), rows(std::min(CHUNK, m) * width), work, multiplier(n);
-    size_t done = 0, pending = 0;
-    for (const Batch& batch : batches_) {
-      poll();
-      work = batch.values;
-      if (factor) {
-        CosetEvaluator(F, transform_, batch.z, factor->size()).evaluate(*factor, multiplier.data());
-        for (size_t j = 0; j < n; ++j)
-          for (size_t i = 0; i < count_; ++i) work[j * count_ + i] = F.mul(work[j * count_ + i], multiplier[j]);
-      }
-      if (n > 1) untwist(work, batch.z);
-      for (int l = 0; l < W; ++l) {
-        if (!(batch.lanes >> l & 1)) continue;
-        Word* row = words(rows.data() + pending++ * width);
-        for (size_t i = 0; i < work.size(); ++i) row[i] = work[i].v[l];
-        if (pending < CHUNK && done + pending < m) continue;
-        add_lagrange_terms(master, done, pending, rows, coefficients, poll);
-        done += pending, pending = 0;
-      }
+  // The interpolating polynomials, each multiplied by `factor` at every point if there is one. Only
+  // the first cosets count, if they have `points` points.
+  std::vector<Words> polynomials(const Words* factor, Poll& poll, size_t points = PTRDIFF_MAX) const {
+    const size_t n = transform_.n, m = std::min(nodes_.size(), points / n + 1), width = vectors_for(n * count_);
+    const size_t threads = m * width > 4096 ? threads_ : 1;
+    const Residues master = vanishing_polynomial(m, poll);
+    // The first node of each batch.
+    std::vector<size_t> starts{0};
+    while (starts.back() < m) starts.push_back(starts.back() + __builtin_popcount(batches_[starts.size() - 1].lanes));
+    Vecs coefficients(m * width), rows(std::min(CHUNK, starts.back()) * width);
+    std::vector<Vecs> works(threads);
+    for (size_t first = 0, end; first + 1 < starts.size(); first = end) {
+      for (end = first; end + 1 < starts.size() && starts[end + 1] - starts[first] <= CHUNK;) ++end;
+      in_parallel(end - first, threads, poll, [&](size_t b, size_t worker, Poll& own) {
+        own();
+        write_rows(batches_[first + b], factor, works[worker], &rows[(starts[first + b] - starts[first]) * width]);
+      });
+      add_lagrange_terms(master, starts[first], std::min(m, starts[end]) - starts[first], rows, coefficients, threads, poll);
     }
-    std::vector<Words> result(count_, Words(m * n));
-    for (size_t first = 0; first < count_; first += 64) {
-      poll();
+    std::vector<Words> result(count_);
+    in_parallel((count_ + RUN - 1) / RUN, threads, poll, [&](size_t run, size_t, Poll& own) {
+      own();
+      const size_t first = run * RUN, end = std::min(count_, first + RUN);
+      for (size_t i = first; i < end; ++i) result[i].resize(m * n);
       for (size_t b = 0; b < m; ++b)
-        for (size_t i = first; i < std::min(count_, first + 64); ++i)
+        for (size_t i = first; i < end; ++i)
           for (size_t u = 0; u < n; ++u) result[i][b * n + u] = words(&coefficients[b * width])[u * count_ + i];
-    }
-    for (Words& c : result) trim(c);
+      for (size_t i = first; i < end; ++i) trim(result[i]);
+    });
     return result;
   }
 
   // Numerators, then their common denominator; or nothing, unless `spare` points confirm them.
   std::vector<Words> fractions(size_t spare, Random& random, Poll& poll) const {
     if (points() <= spare) return {};
-    const Residues master = vanishing_polynomial(poll);
+    const Residues master = vanishing_polynomial(nodes_.size(), poll);
     Words modulus(points() + 1);
     for (size_t b = 0; b < master.size(); ++b) modulus[b * transform_.n] = F.in(master[b]);
     const Words mixed = mixture(random).polynomials(nullptr, poll)[0];
-    Words denominator = pade_denominator(F, modulus, mixed, spare, poll);
+    const Pade pade(F, modulus, mixed, spare, poll);
+    const Words& denominator = pade.denominator;
     if (denominator.empty()) return {};
-    std::vector<Words> result = polynomials(&denominator, poll);
+    // In a large field no numerator is longer than that of the mixture, and all points confirm that one.
+    const size_t length = F.p >> 30 ? pade.numerator_length : points() + 1 - denominator.size() - spare;
+    std::vector<Words> result = polynomials(&denominator, poll, F.p >> 30 ? length + spare : points());
     for (const Words& c : result)
-      if (c.size() + denominator.size() + spare > points() + 1) return {};
+      if (c.size() > length) return {};
     result.push_back(denominator);
     return result;
   }
 
  private:
-  static constexpr size_t CHUNK = 96, STRIPS = 4;
+  static constexpr size_t CHUNK = 96, STRIPS = 4 * TILE_COLUMNS, RUN = 16;
 
   // A random combination of the functions has their common denominator.
   Samples mixture(Random& random) const {
@@ -198,6 +154,27 @@ class Samples {
     return mixed;
   }
 
+  // One row for each lane of the batch.
+  void write_rows(const Batch& batch, const Words* factor, Vecs& work, Vec* rows) const {
+    const size_t n = transform_.n, width = vectors_for(n * count_);
+    work.resize(width * W);
+    std::copy_n(batch.values.data(), n * count_, work.data());
+    if (factor) {
+      Vecs multiplier(n);
+      CosetEvaluator(F, transform_, batch.z, factor->size()).evaluate(*factor, multiplier.data());
+      for (size_t j = 0; j < n; ++j)
+        for (size_t i = 0; i < count_; ++i) work[j * count_ + i] = F.mul(work[j * count_ + i], multiplier[j]);
+    }
+    if (n > 1) untwist(work, batch.z);
+    for (size_t k = 0; k < width; ++k) {
+      Vec square[W];
+      unrolled<W>([&](int l) MCT_INLINE { square[l] = work[k * W + l]; });
+      transpose(square);
+      for (size_t l = 0, row = 0; l < W; ++l)
+        if (batch.lanes >> l & 1) rows[row++ * width + k] = square[l];
+    }
+  }
+
   // Writing a polynomial as sum_u s^u P_u(s^n), go from its values on a coset to the P_u(z^n).
   void untwist(Vecs& values, Vec z) const {
     transform_.backward(values.data(), count_);
@@ -207,20 +184,24 @@ class Samples {
       for (size_t i = 0; i < count_; ++i) values[u * count_ + i] = F.reduced(F.mul(values[u * count_ + i], twist));
   }
 
-  Residues vanishing_polynomial(Poll& poll) const {
-    Residues c{1};
-    for (u64 node : nodes_) {
+  // Of the first `count` nodes.
+  Residues vanishing_polynomial(size_t count, Poll& poll) const {
+    Words c(count + 2 * W);
+    Word* const top = &c[count];
+    top[0] = F.in(1);
+    for (size_t k = 0; k < count; ++k) {
       poll();
-      c.insert(c.begin(), 0);
-      for (size_t e = 0; e + 1 < c.size(); ++e) c[e] = F.muladd(c[e + 1], F.neg(node), c[e]);
+      add_multiple(F, top - k - 1, F.in(F.neg(nodes_[k])), top - k, k + 1);
     }
-    return c;
+    Residues result(count + 1);
+    for (size_t e = 0; e <= count; ++e) result[e] = F.out(c[e]);
+    return result;
   }
 
   // Add to `coefficients` the rows, times the Lagrange polynomials of `count` nodes from `first` on.
   void add_lagrange_terms(const Residues& master, size_t first, size_t count, const Vecs& rows,
-                          Vecs& coefficients, Poll& poll) const {
-    const size_t m = nodes_.size(), span = vectors_for(count), width = coefficients.size() / m;
+                          Vecs& coefficients, size_t threads, Poll& poll) const {
+    const size_t m = master.size() - 1, span = vectors_for(count), width = coefficients.size() / m;
     const Vecs nodes = import_rows(F, {&nodes_[first], 1, count});
     Vecs basis(m * span), slope(span);
     for (size_t b = m; b--;)
@@ -233,16 +214,14 @@ class Samples {
     for (size_t b = 0; b < m; ++b)
       for (size_t k = 0; k < span; ++k) basis[b * span + k] = F.mul(basis[b * span + k], slope[k]);
     // Several strips at a time, so that each row of the result is written in runs.
-    in_parallel((width + STRIPS - 1) / STRIPS, threads_, poll, [&](size_t group, size_t, Poll& own) {
+    in_parallel((width + STRIPS - 1) / STRIPS, threads, poll, [&](size_t group, size_t, Poll& own) {
       own();
       const size_t start = group * STRIPS, strips = std::min(STRIPS, width - start);
-      Vec strip[STRIPS][CHUNK];
-      for (size_t l = 0; l < count; ++l)
-        for (size_t j = 0; j < strips; ++j) strip[j][l] = rows[l * width + start + j];
-      for (size_t b = 0; b < m; b += 8)
-        for (size_t j = 0; j < strips; ++j)
-          dots<true>(F, std::min<size_t>(8, m - b), count, strip[j], 1, words(&basis[b * span]), span * W, 1,
-                     &coefficients[b * width + start + j], width);
+      Vecs strip(count * strips);
+      for (size_t l = 0; l < count; ++l) std::copy_n(&rows[l * width + start], strips, &strip[l * strips]);
+      for (size_t b = 0; b < m; b += 24)
+        add_product(F, words(&basis[b * span]), span * W, std::min<size_t>(24, m - b), count, strip.data(), strips,
+                    &coefficients[b * width + start], width);
     });
   }
 

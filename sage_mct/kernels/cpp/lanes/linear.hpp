@@ -26,6 +26,16 @@ inline Vec power(const Field& F, Vec a, u64 e) {
 }
 inline Vec inverse(const Field& F, Vec a) { return power(F, a, F.p - 2); }
 
+// With one inversion. Returns the lanes in which no entry is zero.
+inline unsigned invert_all(const Field& F, const Vecs& a, Vecs& inverses) {
+  Vec product = constant(F, 1);
+  for (size_t i = 0; i < a.size(); ++i) inverses[i] = product, product = F.mul(product, a[i]);
+  const unsigned lanes = nonzero(product);
+  product = inverse(F, product);
+  for (size_t i = a.size(); i--;) inverses[i] = F.mul(inverses[i], product), product = F.mul(product, a[i]);
+  return lanes;
+}
+
 inline Vec random_vector(const Field& F, Random& random) {
   Vec a = splat(0);
   for (int l = 0; l < W; ++l) a.v[l] = F.in(random.unit(F.p));
@@ -53,6 +63,12 @@ inline Matrix export_rows(const Field& field, const Vecs& rows, size_t count, si
     for (size_t j = 0; j < columns; ++j) out[j] = F.out(row[j]);
   }
   return a;
+}
+
+inline u64 sum_of_lanes(const Field& F, Vec a) {
+  u64 sum = 0;
+  for (int l = 0; l < W; ++l) sum = F.add(sum, F.out(a.v[l]));
+  return sum;
 }
 
 // A sum of any number of products.
@@ -123,10 +139,24 @@ inline void dots(const Field& F, size_t count, size_t terms, const Vec* shared, 
                      out + i * out_step, out_step);
 }
 
-// c += a b. The rows of a are `stride` words apart; b and c have rows of `width` vectors.
-inline void add_product(const Field& F, const Word* a, size_t stride, size_t rows, size_t inner,
-                        const Vec* b, size_t width, Vec* c) {
-  for (size_t j = 0; j < width; ++j) dots<true>(F, rows, inner, b + j, width, a, stride, 1, c + j, width);
+// c += a b. The rows of a are `stride` words apart, and those of c `c_stride` vectors; b has rows of
+// `width` vectors.
+inline void add_product(const Field& field, const Word* a, size_t stride, size_t rows, size_t inner,
+                        const Vec* b, size_t width, Vec* c, size_t c_stride) {
+  const Field F = field;
+  in_runs<TILE_COLUMNS>(width, [&](auto columns, size_t j) MCT_INLINE {
+    in_runs<TILE_ROWS>(rows, [&](auto size, size_t i) MCT_INLINE {
+      constexpr int R = size, C = decltype(columns)::value;
+      Sums<R * C> sums(F);
+      sums.add_terms(inner, [&](size_t m) MCT_INLINE {
+        unrolled<R * C>([&](int s) MCT_INLINE { sums.add(s, splat(a[(i + s / C) * stride + m]), b[m * width + j + s % C]); });
+      });
+      unrolled<R * C>([&](int s) MCT_INLINE {
+        Vec& entry = c[(i + s / C) * c_stride + j + s % C];
+        sums.add(s, entry, splat(Word(1))), entry = sums[s];
+      });
+    });
+  });
 }
 
 inline Matrix product(const Field& F, View a, View b, Poll& poll) {
@@ -136,7 +166,7 @@ inline Matrix product(const Field& F, View a, View b, Poll& poll) {
   for (size_t i = 0; i < a.rows; i += 32) {
     poll();
     add_product(F, words(left.data() + i * stride), stride * W, std::min<size_t>(32, a.rows - i),
-                a.columns, right.data(), width, c.data() + i * width);
+                a.columns, right.data(), width, c.data() + i * width, width);
   }
   return export_rows(F, c, a.rows, b.columns);
 }
@@ -191,56 +221,3 @@ inline Matrix reduced_echelon_form(const Field& field, View a, Poll& poll) {
   }
   return result;
 }
-
-// Finds the kernel of an n by n + 1 matrix in each lane, with one inversion.
-//
-// This is Crout's elimination without division: row and column j of the Schur complement are
-// stored times the product of all earlier pivots, which `weights_` accounts for.
-class KernelSolver {
- public:
-  KernelSolver(const Field& field, size_t n)
-      : field_(field), n_(n), weights_(n), left_(n + 1), upper_(n + 1), products_(n + 1) {}
-
-  // Column i of a starts at a[i stride]; a is destroyed, and `next` is fetched into the cache.
-  // Sets x to the kernel vector whose last entry is the leading minor, and `unit` to its inverse.
-  // Returns the lanes in which no pivot vanished and `unit` was invertible.
-  unsigned solve(Vec* a, ptrdiff_t stride, const Vec* next, Vec* x, Vec& unit) {
-    const Field F = field_;
-    const ptrdiff_t n = n_;
-    products_[0] = constant(F, 1);
-    for (ptrdiff_t j = 0; j < n; ++j) {
-      Vec *row = a + j, *column = a + j * stride;
-      for (ptrdiff_t m = 0; m < j; ++m) {
-        const Vec weight = m + 1 < j ? F.mul(weights_[m], column[-stride + j - 1]) : constant(F, F.p - 1);
-        weights_[m] = weight;
-        left_[m] = F.mul(weight, row[m * stride]);
-        upper_[m] = F.mul(weight, column[m]);
-        __builtin_prefetch(next + j * stride + m, 1, 2), __builtin_prefetch(next + m * stride + j, 1, 2);
-      }
-      left_[j] = upper_[j] = products_[j];
-      dots<false>(F, n + 1 - j, j + 1, left_.data(), 1, column, stride, 1, column + j, stride);
-      products_[j + 1] = F.mul(products_[j], column[j]);
-      dots<false>(F, n - j - 1, j + 1, upper_.data(), 1, row + 1, 1, stride, column + j + 1, 1);
-    }
-    const Vec both = inverse(F, F.mul(products_[n], unit));
-    Vec reciprocal = F.mul(both, unit);
-    unit = F.mul(both, products_[n]);
-    x[n] = products_[n];
-    for (ptrdiff_t j = n; j--;) {
-      weights_[j] = F.neg(F.mul(reciprocal, products_[j]));
-      reciprocal = F.mul(reciprocal, a[j * stride + j]);
-      x[n] = F.mul(x[n], reciprocal);
-    }
-    for (ptrdiff_t j = n; j--;) {
-      // The newest unknown comes last, so that the sum need not wait for it.
-      dots<false>(F, 1, n - j, x + n, -1, a + n * stride + j, 0, -stride, x + j, 0);
-      x[j] = F.mul(x[j], weights_[j]);
-    }
-    return nonzero(both);
-  }
-
- private:
-  const Field field_;
-  const size_t n_;
-  Vecs weights_, left_, upper_, products_;
-};

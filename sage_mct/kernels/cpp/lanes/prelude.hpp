@@ -7,6 +7,7 @@
 #include <memory>
 #include <new>
 #include <unordered_set>
+#include <utility>
 #include <vector>
 
 #include "../kernels.hpp"

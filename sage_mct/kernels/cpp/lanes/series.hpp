@@ -25,7 +25,7 @@ class SeriesSolver {
         dots<false>(F, size_, terms, &y_[oldest * width_], 1, block(0, n - oldest), d_.size() * width_, 1, sums.data(), 1);
       for (size_t i = 0; i < size_; ++i) {
         poll();
-        if (!insert(equation(n, i, oldest, total(sums[i])))) return {};
+        if (!insert(equation(n, i, oldest, sum_of_lanes(F, sums[i])))) return {};
       }
       while (!pivots_.empty() && std::all_of(pivots_.begin(), pivots_.begin() + size_, [](const Row& r) { return r.entries.size(); }))
         decide();
@@ -44,12 +44,6 @@ class SeriesSolver {
   // Row i of B_k. The blocks lie in descending order, as the Y_m that they multiply ascend.
   Vec* block(size_t i, size_t k) { return &equations_[((i + 1) * d_.size() - 1 - k) * width_]; }
   Vec* open_part(Row& row) const { return &row.entries[(known_ - row.first) * width_]; }
-
-  u64 total(Vec a) const {
-    u64 sum = 0;
-    for (int l = 0; l < W; ++l) sum = F.add(sum, F.out(a.v[l]));
-    return sum;
-  }
 
   Row equation(size_t n, size_t i, size_t oldest, u64 constant) {
     Row row{known_, Vecs((n + 1 - known_) * width_), constant};
@@ -95,7 +89,7 @@ class SeriesSolver {
       if (!row.entries.size()) continue;
       Vec sum;
       dots<false>(F, 1, width_, y, 1, open_part(row), 0, 1, &sum, 0);
-      row.constant = F.add(row.constant, total(sum));
+      row.constant = F.add(row.constant, sum_of_lanes(F, sum));
       if (j < size_) words(y)[j] = F.in(row.constant);
     }
     pivots_.erase(pivots_.begin(), pivots_.begin() + size_);

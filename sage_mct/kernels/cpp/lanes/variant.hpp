@@ -3,12 +3,15 @@
 
 // clang-format off
 #include "array.hpp"
+#include "tiles.hpp"
 #include "linear.hpp"
+#include "kernel_solver.hpp"
 #include "transform.hpp"
 #include "interpolation.hpp"
 #include "derivatives.hpp"
 #include "coset_solver.hpp"
 #include "elimination.hpp"
+#include "point_check.hpp"
 #include "series.hpp"
 #include "remainder.hpp"
 #include "echelon.hpp"
@@ -32,19 +35,16 @@ class Variant final : public Kernels {
   }
 
   Matrix eliminate(const EulerSystem& system, u64 p, const Shape& shape, u64 seed, size_t threads,
-                   Poll& poll) const override {
+                   Workspace& workspace, Poll& poll) const override {
     const Field F(p);
     Matrix result;
     for (u64 attempt = 0; attempt < 4 && !result.rows; ++attempt)
-      result = Elimination(F, system, seed + attempt, threads, poll).relation(shape);
+      result = Elimination(F, system, seed + attempt, threads, workspace.reset(), poll).relation(shape);
     return result;
   }
-  bool annihilates(const EulerSystem& system, u64 p, View relation, u64 seed, Poll& poll) const override {
-    const Field F(p);
-    std::vector<Words> c;
-    for (size_t i = 0; i < relation.rows; ++i)
-      c.push_back(import_polynomial(F, relation.data + i * relation.columns, relation.columns));
-    return Elimination(F, system, seed, 1, poll).holds(c);
+  bool annihilates(const EulerSystem& system, u64 p, View relation, size_t points, u64 seed,
+                   Poll& poll) const override {
+    return PointCheck(Field(p), system).holds(relation, points, seed, poll);
   }
   Matrix series(u64 p, View blocks, const Residues& d, View given, size_t count, Poll& poll) const override {
     return SeriesSolver(Field(p), blocks, d, given).solve(count, poll);
