@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import json
+from itertools import chain
 from typing import BinaryIO
 
 from sage.all import QQ, ZZ
 
-from ..aliases import Polynomial
+from ..aliases import Exponents, Polynomial
 from ..operators import (
     Domain,
     FirstOrderSystem,
@@ -18,6 +19,7 @@ from ..operators import (
     OperatorSystem,
     Result,
     flat_operators,
+    from_integers,
     make_first_order,
     make_system,
     terms_of,
@@ -33,17 +35,30 @@ def write(file: BinaryIO, value: Result | FirstOrderSystem) -> None:
     if isinstance(value, FirstOrderSystem):
         header = {"kind": "first-order system", "basis": list(map(str, value.basis))}
         domain, vectors = value._flat_.domain, [*value._flat_.matrices, value._flat_.coordinates]
+        polynomials = (f for numerators, d in vectors for f in (d, *numerators))
     else:
         operators = flat_operators(value)
         header = {"kind": "system" if isinstance(value, OperatorSystem) else "operator"}
         header["orders"] = [[list(map(int, m)) for m in p.orders()] for p in operators]
         domain = operators[0].domain
-        vectors = [Fractions([p.terms[m] for m in p.orders()], p.denominator) for p in operators]
+        polynomials = (f for p in operators for f in chain([p.denominator], p.numerators()))
+    out = _start(file, domain, value.is_proved(), header)
+    for polynomial in polynomials:
+        _write_polynomial(out, domain, polynomial)
+    out.close()
+
+
+def start_operator(file: BinaryIO, domain: Domain, orders: list[Exponents]) -> Writer:
+    """A writer for the denominator and the numerators of one operator."""
+    return _start(file, domain, False, {"kind": "operator", "orders": [orders]})
+
+
+def _start(file: BinaryIO, domain: Domain, proved: bool, header: dict[str, object]) -> Writer:
     header = {
         "constants": domain.constants,
         "variables": domain.variables,
         "shifts": sorted(domain.shifts),
-        "proved": value.is_proved(),
+        "proved": proved,
         **header,
     }
     if meanings := _meanings(domain):
@@ -51,10 +66,7 @@ def write(file: BinaryIO, value: Result | FirstOrderSystem) -> None:
     out = Writer(file, 2 if meanings else 1)
     out.text(json.dumps(header, separators=(",", ":")))
     write_field(out, domain.ground)
-    for numerators, denominator in vectors:
-        for polynomial in (denominator, *numerators):
-            _write_polynomial(out, domain, polynomial)
-    out.close()
+    return out
 
 
 def _meanings(domain: Domain) -> dict[str, object]:
@@ -136,13 +148,13 @@ def _exponents(source: Reader, values: list[int], count: int) -> tuple[int, ...]
 
 
 def _read_vector(source: Reader, domain: Domain, count: int) -> Fractions:
-    denominator = _read_polynomial(source, domain)
+    denominator = read_polynomial(source, domain)
     if not denominator:
         raise ValueError("a denominator is zero")
-    return Fractions([_read_polynomial(source, domain) for _ in range(count)], denominator)
+    return Fractions([read_polynomial(source, domain) for _ in range(count)], denominator)
 
 
-def _read_polynomial(source: Reader, domain: Domain) -> Polynomial:
+def read_polynomial(source: Reader, domain: Domain) -> Polynomial:
     count = len(domain.names)
     if count > 1:
         flat, coefficients = source.integers(), read_elements(source, domain.ground)
@@ -153,6 +165,6 @@ def _read_polynomial(source: Reader, domain: Domain) -> Polynomial:
         return domain.from_terms(dict(zip(exponents, map(domain.ground, coefficients))))
     if domain.ground is not QQ:
         return domain.ring(read_elements(source, domain.ground))
-    denominator, *numerators = map(ZZ, source.integers())
-    polynomial = domain.ring(ZZ[domain.names](numerators))
-    return polynomial if denominator == 1 else polynomial * ~denominator
+    denominator, *numerators = source.integers()
+    polynomial = from_integers(domain.ring)(numerators)
+    return polynomial if denominator == 1 else polynomial * ~ZZ(denominator)

@@ -8,7 +8,7 @@ from __future__ import annotations
 import hashlib
 import struct
 from collections.abc import Sequence
-from typing import BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 from ..kernels import check
 
@@ -18,6 +18,14 @@ VERSION = 2
 _FRAME = 1 << 20
 _DIGEST = 16
 _WORD = struct.Struct("<I")
+
+
+class Bookmark(NamedTuple):
+    """The start of a frame in the file, the hash of all before it, and an offset in the frame."""
+
+    position: int
+    hash: Any
+    offset: int
 
 
 class Writer:
@@ -46,6 +54,10 @@ class Writer:
         while len(self._buffer) >= _FRAME:
             self._frame(self._buffer[:_FRAME])
             del self._buffer[:_FRAME]
+
+    def bookmark(self) -> Bookmark:
+        """Where a reader finds what is written next."""
+        return Bookmark(self._file.tell(), self._hash.copy(), len(self._buffer))
 
     def text(self, text: str) -> None:
         data = text.encode()
@@ -81,6 +93,16 @@ class Reader:
             cause = "it needs a newer sage_mct" if version > VERSION else "it is corrupt"
             raise ValueError(f"the file has format version {version}: {cause}")
         self._hash = hashlib.sha256(MAGIC + word)
+
+    @classmethod
+    def resumed(cls, file: Any, bookmark: Bookmark) -> Reader:
+        """A reader of a whole file, from a bookmark on."""
+        file.seek(len(MAGIC))
+        reader = cls(file)
+        file.seek(bookmark.position)
+        reader._hash = bookmark.hash.copy()
+        reader._take(bookmark.offset)
+        return reader
 
     def _exactly(self, count: int) -> bytes:
         data = self._file.read(count)

@@ -16,7 +16,7 @@ from ..groebner import TermSpace
 from ..kernels import check
 from ..modular import Filtration, Problem
 from ..operators import ODE, indeterminates, is_polynomial_ring, terms_of
-from ..runtime import limits, running
+from ..runtime import collection_paused, limits, running
 from ..weyl import Action, Terms, WeylAlgebra, add_multiple, multiply
 
 
@@ -69,6 +69,7 @@ class ScalarProduct:
         return self._at_u(self.g)
 
     @cached_property
+    @collection_paused()
     def problem(self) -> Problem:
         k, t, ring = self.k, self.t, self.t.parent()
         relations: list[Terms] = []

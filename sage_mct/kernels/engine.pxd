@@ -143,3 +143,6 @@ cdef extern from "specialised.hpp" nogil:
     vector[Matrix] c_eliminate_each "mct::eliminate_each"(
         const Kernels&, uint64_t, View, size_t, const Shape&, uint64_t, size_t, Poll&
     ) except +translate_exception
+    bool c_is_ode_of "mct::is_ode_of"(
+        const Kernels&, uint64_t, View, size_t, View, uint64_t, Poll&
+    ) except +translate_exception

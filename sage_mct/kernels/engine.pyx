@@ -317,6 +317,17 @@ def eliminate_each(
     return [_output(found[i]) for i in range(found.size())]
 
 
+def is_ode_of(uint64_t p, table, size_t size, relation, uint64_t seed):
+    """Whether a result of ``eliminate_each`` holds at a random point."""
+    cdef Kernels* kernels = _select(p)
+    cdef Poll poll = python_poll()
+    cdef _Input a = _Input(table.reshape(-1, size * size + size + 1)), c = _Input(relation)
+    cdef bint holds = False
+    with DefaultRounding(), nogil:
+        holds = c_is_ode_of(kernels[0], p, a.view, size, c.view, seed, poll)
+    return holds
+
+
 def series(uint64_t p, blocks, d, given, size_t count):
     cdef Kernels* kernels = _select(p)
     cdef Poll poll = python_poll()
@@ -468,12 +479,20 @@ def reduce_integers(words, uint64_t p):
 def unpack_integers(words):
     """The Python integers whose two's complement words are the rows."""
     cdef _Input a = _Input(words)
-    cdef const char* data = <const char*>a.view.data
-    cdef size_t i, size = 8 * a.view.columns
+    cdef const int64_t* row = <const int64_t*>a.view.data
+    cdef size_t i, size
+    cdef list result = []
     convert = int.from_bytes
-    return [
-        convert(data[i * size : (i + 1) * size], "little", signed=True) for i in range(a.view.rows)
-    ]
+    for i in range(a.view.rows):
+        size = a.view.columns
+        while size > 1 and row[size - 1] == row[size - 2] >> 63:
+            size -= 1
+        if size == 1:
+            result.append(row[0])
+        else:
+            result.append(convert((<const char*>row)[: 8 * size], "little", signed=True))
+        row += a.view.columns
+    return result
 
 
 def exercise(kernel, uint64_t p, size_t size, double count):

@@ -45,6 +45,14 @@ class EulerForm:
     element: Integers
     element_poles: tuple[int, ...]
 
+    @property
+    def size(self) -> int:
+        return self.element.words.shape[1]
+
+    @property
+    def nbytes(self) -> int:
+        return self.numerator.words.nbytes
+
     @cached_property
     def _workspaces(self) -> list[engine.Workspace]:
         """Those that no thread is using."""
@@ -100,7 +108,7 @@ class EulerForm:
         exponents in ``h``, and two more confirm them.
         """
         order, length = image.shape[0] - 1, image.shape[1]
-        if order != self.element.words.shape[1]:
+        if order != self.size:
             return Forecast(order, length)
 
         def theta(c: Sequence[int]) -> list[int]:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from . import engine
+from .interrupt import check
 
 #: The vector kernels are exact for primes below 2^VECTOR_BITS.
 VECTOR_BITS = 46
@@ -38,7 +39,33 @@ class Integers:
 
     def unpack(self) -> list[int]:
         """All the integers, in one list."""
+        if self.words.shape[-1] == 1:
+            return self.words.view(np.int64).ravel().tolist()
         return engine.unpack_integers(self._flat())
+
+    def rows(self) -> list[list[int]]:
+        """The integers of a matrix."""
+        check()
+        values, width = self.unpack(), self.words.shape[1]
+        return [values[i : i + width] for i in range(0, len(values), width)]
+
+    def widened(self, size: int) -> Integers:
+        """The same integers, in at least ``size`` words each."""
+        signs = (self.words[..., -1:].view(np.int64) >> 63).view(np.uint64)
+        padding = [signs] * (size - self.words.shape[-1])
+        return Integers(np.concatenate([self.words, *padding], axis=-1)) if padding else self
+
+    def shortened(self) -> Integers:
+        """The same integers, in the words that :meth:`pack` would give them."""
+        words = self.words
+        while words.shape[-1] > 1:
+            top, below = words[..., -1].view(np.int64), words[..., -2].view(np.int64)
+            # The most negative number of a size is packed in one more word.
+            least = (below == -(2**63)) & ~words[..., :-2].any(axis=-1)
+            if (top != below >> 63).any() or least.any():
+                break
+            words = words[..., :-1]
+        return Integers(np.ascontiguousarray(words))
 
     def first_longer_than(self, bits: int) -> int | None:
         """One of the integers that do not fit ``bits`` bits and a sign, if there is any."""

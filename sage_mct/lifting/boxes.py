@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..kernels import engine
+from ..kernels import EulerForm, Forecast, engine
+from ..runtime import own_threads
 from .frames import Box, Frame, Table
 from .interpolation import monomial_values
 
@@ -57,16 +58,30 @@ class OperatorBox:
     #: By i and j, the coefficients that are not zero. The box fails on an ODE that has others.
     used: np.ndarray
     seed: int
-    threads: int = 1
+    #: Whether its tasks come one at a time, so that each may use all threads.
+    is_alone: bool = False
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
         (rows, length), tables = self.used.shape, self.systems(points)
+        threads = own_threads() if self.is_alone else 1
         found = engine.eliminate_each(
-            self.p, tables, self.size, rows - 1, length, self.seed, self.threads
+            self.p, tables, self.size, rows - 1, length, self.seed, threads
         )
         blank = np.zeros(self.used.shape, dtype=np.uint64)
         odes = np.array([ode if ode.shape == blank.shape else blank for ode in found])
         return odes[:, self.used] * ~odes[:, ~self.used].any(axis=1, keepdims=True)
+
+    def confirms(self, point: np.ndarray, values: np.ndarray) -> bool:
+        """A test of the values at one point, which costs far less than they do."""
+        ode = np.zeros(self.used.shape, dtype=np.uint64)
+        ode[self.used] = values
+        table = self.systems(point[None])
+        return bool(values[-1]) and engine.is_ode_of(self.p, table, self.size, ode, self.seed)
+
+
+def lone_image(form: EulerForm, p: int, seed: int) -> np.ndarray | None:
+    """The ODE modulo the one prime that is wanted, on all threads."""
+    return form.image(p, Forecast(), seed, own_threads())
 
 
 @dataclass(frozen=True)

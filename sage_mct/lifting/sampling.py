@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import time
 from contextlib import closing
+from typing import NamedTuple
 
 import numpy as np
 
 from ..kernels import check
 from ..runtime import Checkpoint, Image, Jobs, fingerprint
+from .boxes import OperatorBox
 from .frames import Box
+from .interpolation import Unlucky
 
 #: In seconds: less work than the first is not worth a thread, and a task aims at the second.
 _BRIEF, _TASK = 1e-3, 0.5
@@ -24,6 +27,16 @@ def _timed(box: Box, points: np.ndarray) -> tuple[np.ndarray, float]:
     return box(points), time.perf_counter() - start
 
 
+class _Batch(NamedTuple):
+    """Values that this call did not compute: their hash, and their part of the checkpoint."""
+
+    box: Box
+    p: int
+    points: np.ndarray
+    digest: str
+    part: str
+
+
 class Sampler:
     """Runs the boxes of one vector, at its various primes and roots. They must pickle."""
 
@@ -31,10 +44,11 @@ class Sampler:
         self.jobs, self.checkpoint, self.nvars, self.width = jobs, checkpoint, nvars, width
         #: What a point took last time.
         self._seconds = _BRIEF
+        self._foreign: list[_Batch] = []
 
     def spread(self, box: Box, p: int, root: int) -> Box:
         """A box with the same values."""
-        known = self._stored(p, root)
+        known = self._stored(box, p, root)
 
         def values(points: np.ndarray) -> np.ndarray:
             if not known:
@@ -46,20 +60,49 @@ class Sampler:
 
         return values
 
-    def _stored(self, p: int, root: int) -> dict[bytes, np.ndarray]:
+    def has_foreign_values(self) -> bool:
+        return bool(self._foreign)
+
+    def finds_wrong_values(self) -> bool:
+        """After a failure, compute again what came from elsewhere, the latest first.
+
+        The first batch that differs is removed, and the executor is no longer used.
+        """
+        while self._foreign:
+            check()
+            box, p, points, digest, part = self._foreign.pop()
+            if fingerprint(box(points)) != digest:
+                self.jobs.give_up_executor("may have returned wrong values")
+                if part:
+                    self.checkpoint.discard(p, part, "holds wrong values")
+                return True
+        return False
+
+    def _note(self, box: Box, p: int, points: np.ndarray, values: np.ndarray, part: str) -> None:
+        """A wrong value makes the interpolation fail. Without variables it needs its own test."""
+        self._foreign.append(_Batch(box, p, points, fingerprint(values), part))
+        is_lone = not self.nvars and isinstance(box, OperatorBox) and values.any()
+        if is_lone and not box.confirms(points[0], values[0]):  # type: ignore[attr-defined]
+            raise Unlucky
+
+    def _stored(self, box: Box, p: int, root: int) -> dict[bytes, np.ndarray]:
         n, known = 1 + self.nvars, dict[bytes, np.ndarray]()
-        for part in filter(None, (self.checkpoint.load(p, k) for k in self.checkpoint.parts(p))):
-            if part.tag == _LAYOUT and part.matrix.shape[1] == n + self.width:
-                known.update({row[1:n].tobytes(): row[n:] for row in part.matrix if row[0] == root})
+        for part in self.checkpoint.parts(p):
+            image = self.checkpoint.load(p, part)
+            if image is None or image.tag != _LAYOUT or image.matrix.shape[1] != n + self.width:
+                continue
+            if len(rows := image.matrix[image.matrix[:, 0] == root]):
+                self._note(box, p, rows[:, 1:n].copy(), rows[:, n:], part)
+                known.update({row[1:n].tobytes(): row[n:] for row in rows})
         return known
 
     def _run(self, box: Box, p: int, root: int, points: np.ndarray) -> np.ndarray:
-        jobs, results = self.jobs, {}
-        is_brief = jobs.options.executor is None and len(points) * self._seconds < _BRIEF
+        jobs, results, is_foreign = self.jobs, {}, self.jobs.uses_executor()
+        is_brief = not is_foreign and len(points) * self._seconds < _BRIEF
         share = -(-len(points) // (1 if is_brief else jobs.capacity()))
         step = max(1, min(share, _POINTS, int(_TASK / self._seconds)))
         tasks = [(box, points[i : i + step]) for i in range(0, len(points), step)]
-        if jobs.options.executor is None and (len(tasks) == 1 or jobs.capacity() == 1):
+        if not is_foreign and (len(tasks) == 1 or jobs.capacity() == 1):
             stream = ((task, _timed(*task)) for task in tasks)
         else:
             stream = jobs.stream(_timed, tasks)
@@ -68,7 +111,10 @@ class Sampler:
                 check()
                 results[id(task)], self._seconds = values, seconds / len(values) + 1e-9
                 jobs.progress.advance(len(values))
+                part = ""
                 if self.checkpoint.folder is not None:
                     rows = np.hstack([np.full((len(values), 1), root, np.uint64), task[1], values])
-                    self.checkpoint.save(p, Image(_LAYOUT, rows), fingerprint(rows)[:16])
+                    self.checkpoint.save(p, Image(_LAYOUT, rows), part := fingerprint(rows)[:16])
+                if is_foreign:
+                    self._note(box, p, task[1], values, part)
         return np.vstack([results[id(task)] for task in tasks])

@@ -33,10 +33,19 @@ def on_line(
 ) -> np.ndarray:
     """The primitive vector at ``origin + z direction``, with a row for each power of ``z``."""
 
-    def along(nodes: Sequence[Sequence[int]]) -> np.ndarray:
-        return normalised(p, box((origin + engine.times(p, nodes, direction)) % np.uint64(p)))
+    seen: list[Sequence[int]] = []
 
-    return Interpolator(along, p, rng, points, batch=2).fractions().T
+    def along(nodes: Sequence[Sequence[int]]) -> np.ndarray:
+        values = normalised(p, box((origin + engine.times(p, nodes, direction)) % np.uint64(p)))
+        seen.extend(z for z, last in zip(nodes, values[:, -1]) if last)
+        return values
+
+    rows = Interpolator(along, p, rng, points, batch=2).fractions().T
+    # A wrong value is fitted too, by a common factor that vanishes there.
+    powers = monomial_values(seen, np.arange(len(rows))[:, None], p)
+    if not engine.multiply(p, powers, rows[:, -1:]).all():
+        raise Unlucky
+    return rows
 
 
 def on_axis(

@@ -2,12 +2,13 @@
 
 from .choice import cheapest, runs_on_the_engine
 from .conjugates import Polynomials, Unknowns
-from .elimination import has_few_points, scalar_ode, tagged
+from .elimination import has_few_points, scalar_ode
 from .embeddings import Numbers
 from .encoding import Encoding
 from .exceptions import natural_roots, system_with_exceptions
 from .filtration import Filtration
 from .first_order import LARGE_PRIME, Row, first_order_system, system_of, vanishing_combination
+from .images import tagged
 from .krylov import Derivatives
 from .lattice import congruences, echelon
 from .problem import Problem, Unsuitable, supports

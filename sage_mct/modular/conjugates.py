@@ -90,14 +90,19 @@ class Unknowns:
         nvars = len(self.domain.names) + 1 - self.places.shape[1]
         sampler = Sampler(jobs, Checkpoint(folder, "points", problem), nvars, len(self.places))
         # A resumed call must ask for the same points, whatever its seed.
-        rng = random.Random(problem or jobs.seed())
+        rng, attempt = random.Random(problem or jobs.seed()), 0
         # The last attempt does without symmetry and homogeneity, in case they were at fault.
-        for attempt in range(ATTEMPTS):
+        while attempt < ATTEMPTS:
+            start = rng.getstate()
             with suppress(Unlucky):
                 search = _Search(self, sampler, rng, p, attempt < ATTEMPTS - 1)
                 rows = search.vector.first.tolist() if p else search.lifted()
                 with collection_paused():  # Sage makes an object for each coefficient.
                     return self._polynomials(search.vector, rows, p)
+            if sampler.finds_wrong_values():
+                rng.setstate(start)
+            else:
+                attempt += 1
         raise Unsuitable("the interpolation failed at too many points")
 
     def _polynomials(
@@ -164,6 +169,9 @@ class _Search:
             try:
                 images += [self.vector.image(self._box(p, r), p) for r in roots[len(images) :]]
             except Unlucky:
+                # The primes are random, so a wrong value is the likely cause.
+                if self.sampler.has_foreign_values():
+                    raise
                 failures += 1
             else:
                 failures = 0

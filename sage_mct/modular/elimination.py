@@ -2,134 +2,118 @@
 
 from __future__ import annotations
 
-import logging
 import math
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator
 from contextlib import closing
-from typing import Callable
 
 import numpy as np
 from sage.all import QQ, PolynomialRing
 
-from ..aliases import Polynomial, Ring
-from ..kernels import VECTOR_BITS, EulerForm, Forecast, Integers, check
-from ..lifting import descending_primes, is_lifting_prime, lift, random_primes
-from ..operators import FlatOperator, FlatSystem, Fractions, dense_polynomial, terms_of
-from ..runtime import Checkpoint, Image, Jobs, Options, collection_paused, fingerprint
+from ..aliases import Polynomial
+from ..formats import StoredOperator
+from ..kernels import EulerForm, Integers, check
+from ..lifting import Candidate, first_accepted, random_primes
+from ..operators import Domain, FlatOperator, FlatSystem, Fractions, from_integers, terms_of
+from ..runtime import Jobs, Options
 from .euler_form import euler_form
-from .problem import ROOM, Unsuitable
+from .images import Images
+from .problem import ROOM
 
-_log = logging.getLogger(__name__)
-#: A rough rule, for the progress bar alone: bits of a coefficient for each unit of the degree.
-BITS_A_DEGREE = 1.2
-
-
-def tagged(matrix: np.ndarray) -> Image:
-    """An unlucky prime lowers the order, or the degree of the leading coefficient or of another."""
-    return Image((len(matrix), int(np.flatnonzero(matrix[-1])[-1]), matrix.shape[1]), matrix)
+#: With a checkpoint, an ODE whose images have this many bytes goes to a file, and not to memory.
+STREAMED = 2**26
 
 
-def _checkpoint(form: EulerForm, jobs: Jobs) -> Checkpoint:
-    folder, problem = jobs.options.checkpoint, ""
-    if folder is not None:
-        numbers = Integers.pack([form.content, *(c for f in form.factors for c in f)])
-        arrays = (a.words for a in (form.numerator, form.element, numbers))
-        sizes = [len(f) for f in form.factors]
-        problem = fingerprint(form.q, sizes, form.multiplicities, form.element_poles, *arrays)
-    return Checkpoint(folder, "operator", problem)
+class _Refuted(Exception):
+    """A candidate fails at a fresh prime."""
 
 
-def _images(form: EulerForm, jobs: Jobs) -> Generator[tuple[int, Image], None, None]:
-    """Images from the checkpoint, then from the workers, who learn the shape of the best so far."""
-    checkpoint = _checkpoint(form, jobs)
-    best: tuple[int, ...] = ()
-    shape, stored = Forecast(), set()
-
-    def noted(p: int, image: Image) -> tuple[int, Image]:
-        nonlocal best, shape
-        if image.tag > best:
-            best, shape = image.tag, form.shape(p, image.matrix)
-            jobs.progress.expect(int(BITS_A_DEGREE * form.q * shape.length / VECTOR_BITS) + 2)
-            _log.info("modulo %d: %s in t^%d", p, shape, form.q)
-        return p, image
-
-    def tasks() -> Iterator[tuple[object, ...]]:
-        return ((form, p, shape, jobs.seed()) for p in descending_primes() if p not in stored)
-
-    for p in filter(is_lifting_prime, checkpoint.primes()):
-        check()
-        if (image := checkpoint.load(p)) is not None:
-            stored.add(p)
-            yield noted(p, image)
-    with closing(jobs.stream(EulerForm.image, tasks())) as results:
-        for (_, p, _, _), matrix in results:
-            if matrix is not None:
-                checkpoint.save(p, tagged(matrix))
-                yield noted(p, tagged(matrix))
+class _Imprimitive(Exception):
+    """A candidate has a common factor, which is the argument."""
 
 
-def _in_t(rows: list[np.ndarray], unit: int, q: int, ring: Ring, jobs: Jobs) -> list[Polynomial]:
-    """The coefficients of the ``(d/dt)^i``, from those of the ``t^i (d/dt)^i`` in ``s = t^q``.
+class _InT:
+    """From the coefficient of ``t^i (d/dt)^i`` in ``s = t^q``, to that of ``(d/dt)^i``."""
 
-    Each row holds the words of integers, which ``unit`` divides. The rows are freed as they are
-    read: there may be gigabytes.
-    """
-    jobs.progress.stage("building the operator", "coefficients")
-    jobs.progress.expect(len(rows) + 1)
-    supports = (np.flatnonzero(words.any(axis=1)) for words in rows)
-    common = min(i + q * int(support[0]) for i, support in enumerate(supports) if support.size)
+    def __init__(self, support: np.ndarray, q: int) -> None:
+        self.q, self.orders = q, np.flatnonzero(support.any(axis=1)).tolist()
+        self.ends = (support.shape[1] - support[:, ::-1].argmax(axis=1)).tolist()
+        self.common = min(i + q * int(support[i].argmax()) for i in self.orders)
+
+    def __call__(self, i: int, row: list[int]) -> list[int]:
+        spread = [0] * (i + self.q * (self.ends[i] - 1) + 1)
+        spread[i :: self.q] = row[: self.ends[i]]
+        return spread[self.common :]
+
+
+def _confirmed_rows(
+    candidate: Candidate, in_t: _InT, unit: int, form: EulerForm, jobs: Jobs
+) -> Generator[list[int], None, None]:
+    """The non-zero coefficients over ``unit``. An exception follows them if they are wrong."""
+    p, system = next((p, s) for p in random_primes(jobs.random) if (s := form.modulo(p)))
+    relation, i, content = np.zeros(candidate.support.shape, dtype=np.uint64), 0, 0
+    with closing(candidate.blocks(p)) as blocks:
+        for block, residues in blocks:
+            relation[i : i + len(block.words)] = residues.reshape(len(block.words), -1)
+            for words in block.words:
+                check()
+                row = Integers(words).unpack()
+                content = math.gcd(content, *row) if content != 1 else 1
+                if i in in_t.orders:
+                    yield in_t(
+                        i, row if unit == 1 else [-a if unit == -1 else a // unit for a in row]
+                    )
+                i += 1
+                jobs.progress.advance()
+    if not (relation[-1].any() and system.annihilates(relation, jobs.seed())):
+        raise _Refuted
+    if content != abs(unit):
+        raise _Imprimitive(content)
+
+
+def over_the_rationals(form: EulerForm, domain: Domain, jobs: Jobs) -> FlatOperator:
+    """The normalised ODE. Its rows are built while the next ones are lifted."""
+    jobs.progress.stage("scalar ODE")
+    images, ring = Images(form, jobs), PolynomialRing(QQ, domain.variables[0])
+
+    def built(candidate: Candidate, unit: int) -> FlatOperator:
+        in_t, folder = _InT(candidate.support, form.q), images.checkpoint.folder
+        rows = _confirmed_rows(candidate, in_t, unit, form, jobs)
+        size = 8 * candidate.support.size * len(candidate.primes)
+        with closing(rows), jobs.progress.aside("building the operator", len(candidate.support)):
+            if folder is not None and size >= STREAMED and domain.ring is ring:
+                return StoredOperator(folder / "operator.mct", domain, in_t.orders, rows)
+            return _operator(domain, in_t, list(map(from_integers(ring), rows)))
+
+    def accept(candidate: Candidate) -> FlatOperator | None:
+        leading = int(np.flatnonzero(candidate.support)[-1])
+        sign = -1 if candidate.entries(leading, leading + 1).unpack()[0] < 0 else 1
+        try:
+            return built(candidate, sign)
+        except _Imprimitive as error:
+            content = error.args[0]
+        except _Refuted:
+            return None
+        return built(candidate, sign * content)
+
+    with closing(images.for_a_lift()) as stream:
+        return first_accepted(stream, accept, jobs)
+
+
+def modulo_a_prime(form: EulerForm, domain: Domain, jobs: Jobs) -> FlatOperator:
+    """The ODE over the prime field of ``domain``."""
+    jobs.progress.stage("scalar ODE")
+    matrix = Images(form, jobs).modulo(int(domain.ground.characteristic()))
+    in_t, ring = _InT(matrix != 0, form.q), PolynomialRing(domain.ground, domain.variables[0])
     coefficients = []
-    for i in range(len(rows)):
+    for i in in_t.orders:
         check()
-        row = Integers(rows.pop(0)).unpack()
-        spread = [0] * (i + q * len(row))
-        spread[i::q] = row if unit == 1 else [a // unit for a in row]
-        with collection_paused():  # Sage makes an object for each coefficient.
-            coefficients.append(dense_polynomial(ring, spread[common:]))
-        jobs.progress.advance()
-    return coefficients
+        coefficients.append(from_integers(ring)(in_t(i, matrix[i].tolist())))
+    return _operator(domain, in_t, coefficients)
 
 
-def _signed_content(rows: list[np.ndarray]) -> int:
-    """The gcd of all entries, with the sign of the leading coefficient."""
-    leading = content = Integers(rows[-1][np.flatnonzero(rows[-1].any(axis=1))[-1]]).unpack()[0]
-    for words in reversed(rows):
-        check()
-        if (content := math.gcd(content, *Integers(words).unpack())) == 1:
-            break
-    return content if leading > 0 else -content
-
-
-def over_the_rationals(form: EulerForm, name: str, jobs: Jobs) -> list[Polynomial]:
-    """The normalised coefficients of the ODE."""
-    jobs.progress.stage("scalar ODE")
-
-    def confirm(_: Sequence[int], reduced: Callable[[int], np.ndarray]) -> bool:
-        p, system = next((p, s) for p in random_primes(jobs.random) if (s := form.modulo(p)))
-        relation = reduced(p)
-        return bool(relation[-1].any() and system.annihilates(relation, jobs.seed()))
-
-    with closing(_images(form, jobs)) as images:
-        _, blocks = lift(images, confirm, jobs)
-    rows = [words for block in blocks for words in block.words]
-    blocks.clear()
-    return _in_t(rows, _signed_content(rows), form.q, PolynomialRing(QQ, name), jobs)
-
-
-def modulo_a_prime(form: EulerForm, ring: Ring, jobs: Jobs) -> list[Polynomial]:
-    """The coefficients of the ODE in ``ring``, which is GF(p)[t]."""
-    jobs.progress.stage("scalar ODE")
-    p, checkpoint = int(ring.characteristic()), _checkpoint(form, jobs)
-    image = checkpoint.load(p)
-    if image is None:
-        if form.modulo(p) is None:
-            raise Unsuitable(f"the prime {p} divides a denominator")
-        task = (form, p, Forecast(), jobs.seed(), jobs.options.threads)
-        ((_, matrix),) = jobs.stream(EulerForm.image, [task])
-        if matrix is None:
-            raise Unsuitable(f"the prime {p} is too small: it has too few points for this degree")
-        checkpoint.save(p, image := tagged(matrix))
-    return _in_t(list(image.matrix[:, :, None]), 1, form.q, ring, jobs)
+def _operator(domain: Domain, in_t: _InT, coefficients: list[Polynomial]) -> FlatOperator:
+    pairs = zip(in_t.orders, coefficients)
+    return FlatOperator(domain, {(i,): domain.polynomial(c) for i, c in pairs})
 
 
 def _univariate(system: FlatSystem) -> list[Fractions] | None:
@@ -157,14 +141,11 @@ def scalar_ode(system: FlatSystem, options: Options) -> FlatOperator | None:
     parts, domain = _univariate(system), system.domain
     if parts is None:
         return None
-    form, name = euler_form(*parts), domain.variables[0]
+    form = euler_form(*parts)
     with Jobs(options) as jobs:
         if p := int(domain.ground.characteristic()) or options.prime:
-            domain = domain.modulo(p)
-            coefficients = modulo_a_prime(form, PolynomialRing(domain.ground, name), jobs)
-        else:
-            coefficients = over_the_rationals(form, name, jobs)
-    return FlatOperator(domain, {(i,): domain.polynomial(c) for i, c in enumerate(coefficients)})
+            return modulo_a_prime(form, domain.modulo(p), jobs)
+        return over_the_rationals(form, domain, jobs)
 
 
 def has_few_points(L: FlatOperator, system: FlatSystem) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from sage.all import QQ, ZZ
 
 from ..aliases import Field, Number, Polynomial
-from ..kernels import Integers, check, engine
+from ..kernels import Integers, engine
 from ..lifting import random_primes
 from ..operators import prime_field
 
@@ -74,11 +74,7 @@ class Numbers:
 
     def joined(self, blocks: Sequence[Integers]) -> list[list[Number]]:
         """The rows of numbers, from a lift of the matrices of :meth:`by_powers`."""
-        width, rows = blocks[0].words.shape[1], []
-        for block in blocks:
-            check()
-            values = block.unpack()
-            rows += [values[i : i + width] for i in range(0, len(values), width)]
+        rows = [row for block in blocks for row in block.rows()]
         if self.degree == 1:
             return rows
         count = len(rows) // self.degree

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from sage.all import ZZ, lcm
@@ -11,6 +11,20 @@ from sage.all import ZZ, lcm
 from ..aliases import Polynomial
 from ..kernels import EulerForm, Integers, check
 from ..operators import Fractions
+
+
+class Tabulated(list):
+    """Polynomials with the integers that they were made from, by polynomial and degree.
+
+    Reading coefficients back from Sage takes far longer than writing them.
+    """
+
+    def __init__(self, polynomials: Iterable[Polynomial], words: np.ndarray) -> None:
+        super().__init__(polynomials)
+        self.words = words
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return list, (list(self),)
 
 
 def integer_table(polynomials: Sequence[Polynomial]) -> np.ndarray:
@@ -23,6 +37,21 @@ def integer_table(polynomials: Sequence[Polynomial]) -> np.ndarray:
         check()
         table[: f.degree() + 1, i] = list(map(int, f.list()))
     return table
+
+
+def _packed(table: np.ndarray) -> Integers:
+    return Integers.pack(table.ravel().tolist(), *table.shape)
+
+
+def _integral(matrix: Fractions, extra: Polynomial) -> tuple[Integers, np.ndarray]:
+    """The :func:`integer_table` of the numerators and of the denominator, times ``extra``."""
+    numerators, d = matrix
+    is_integral = d.base_ring().characteristic() or d.denominator() == 1
+    if isinstance(numerators, Tabulated) and extra.degree() == 0 and is_integral:
+        return Integers(numerators.words.swapaxes(0, 1)), integer_table([d])[:, 0]
+    entries = [*numerators, d]
+    table = integer_table(entries if extra.degree() == 0 else [f * extra for f in entries])
+    return _packed(table[:, :-1]), table[:, -1]
 
 
 def _grading(edges: np.ndarray, size: int, others: Sequence[int]) -> tuple[int, np.ndarray]:
@@ -59,32 +88,39 @@ def euler_form(matrix: Fractions, start: Fractions) -> EulerForm:
     """
     size, field = len(start.numerators), matrix.denominator.base_ring()
     extra = start.denominator // start.denominator.gcd(matrix.denominator)
-    entries = [*matrix.numerators, matrix.denominator]
-    table = integer_table(entries if extra.degree() == 0 else [f * extra for f in entries])
-    coordinates, poles = integer_table(start.numerators), integer_table([start.denominator])[:, 0]
-    d_exponents, b_exponents = np.flatnonzero(table[:, -1]), np.flatnonzero(poles)
+    table, d = _integral(matrix, extra)
+    coordinates, b = (
+        _packed(integer_table(start.numerators)),
+        integer_table([start.denominator])[:, 0],
+    )
+    d_exponents, b_exponents = np.flatnonzero(d), np.flatnonzero(b)
     v, w = int(d_exponents[0]), int(b_exponents[0])
 
-    degree, index = np.nonzero(table[:, :-1])
-    e, k = np.nonzero(coordinates)
-    values = np.concatenate([table[degree, index], coordinates[e, k]])
-    edges = np.hstack([[degree + 1 - v, index // size, index % size], [e - w, 0 * k + size, k]])
-    q, shifts = _grading(edges, size, [*(d_exponents - v).tolist(), *(b_exponents - w).tolist()])
-    exponents = (edges[0] + shifts[edges[1]] - shifts[edges[2]]) // q
-    in_matrix = edges[1] < size
+    degree, index = np.nonzero(table.words.any(axis=2))
+    e, k = np.nonzero(coordinates.words.any(axis=2))
+    in_matrix = np.array([degree + 1 - v, index // size, index % size])
+    in_element = np.array([e - w, 0 * k + size, k])
+    others = [*(d_exponents - v).tolist(), *(b_exponents - w).tolist()]
+    q, shifts = _grading(np.hstack([in_matrix, in_element]), size, others)
 
-    def in_s(chosen: np.ndarray, pole: int, length: int) -> tuple[np.ndarray, int]:
-        pole = max(pole, -int(exponents[chosen].min(initial=0)))
-        top = max(length, int(exponents[chosen].max(initial=0)) + 1)
-        result = np.zeros((pole + top, size + 1, size), dtype=object)
-        result[exponents[chosen] + pole, edges[1, chosen], edges[2, chosen]] = values[chosen]
-        return result, pole
+    def in_s(
+        edges: np.ndarray, words: np.ndarray, rows: int, pole: int, length: int
+    ) -> tuple[Integers, int]:
+        exponents = (edges[0] + shifts[edges[1]] - shifts[edges[2]]) // q
+        pole = max(pole, -int(exponents.min(initial=0)))
+        top = max(length, int(exponents.max(initial=0)) + 1)
+        result = np.zeros((pole + top, rows, size, words.shape[-1]), dtype=np.uint64)
+        result[exponents + pole, edges[1] % size, edges[2]] = words
+        return Integers(result), pole
 
-    d, b = table[v : d_exponents[-1] + 1 : q, -1], poles[w::q]
-    numerator, d_pole = in_s(in_matrix, 1, len(d))
-    element, b_pole = in_s(~in_matrix, 0, 1)
-    for j in range(size):
-        numerator[d_pole : d_pole + len(d), j, j] += d * int(shifts[j])
+    d, b = d[v : d_exponents[-1] + 1 : q], b[w::q]
+    numerator, d_pole = in_s(in_matrix, table.words[degree, index], size, 1, len(d))
+    element, b_pole = in_s(in_element, coordinates.words[e, k], 1, 0, 1)
+    places = slice(d_pole, d_pole + len(d)), range(size), range(size)
+    old = np.array(Integers(numerator.words[places]).unpack(), dtype=object)
+    diagonal = _packed(old.reshape(len(d), size) + np.outer(d, shifts[:size].astype(object)))
+    numerator = numerator.widened(diagonal.words.shape[-1])
+    numerator.words[places] = diagonal.widened(numerator.words.shape[-1]).words
 
     ring = (field if field.characteristic() else ZZ)["s"]
     d, b = ring(d.tolist()).shift(d_pole), ring(b.tolist()).shift(b_pole)
@@ -93,10 +129,10 @@ def euler_form(matrix: Fractions, start: Fractions) -> EulerForm:
     content = d // math.prod(f**m for f, m in zip(factors, multiplicities))
     return EulerForm(
         q,
-        Integers.pack(numerator[:, :size].ravel().tolist(), len(numerator), size, size),
+        numerator.shortened(),
         int(content[0]),
         tuple(tuple(map(int, f.list())) for f in factors),
         tuple(multiplicities),
-        Integers.pack(element[:, size].ravel().tolist(), len(element), size),
+        Integers(element.words[:, 0]).shortened(),
         tuple(int(b.valuation(f)) for f in factors),
     )

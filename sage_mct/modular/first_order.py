@@ -10,6 +10,7 @@ from ..aliases import Exponents, Polynomial, RationalFunction
 from ..operators import FlatSystem, Fractions
 from ..runtime import Jobs, Options
 from .encoding import Encoding
+from .euler_form import Tabulated
 from .problem import ROOM, Unsuitable
 from .proof import prove_reductions
 from .reconstruction import Reductions, reductions
@@ -93,6 +94,8 @@ def system_of(result: Reductions, proved: bool = False) -> FlatSystem:
 
     def block(start: int, length: int, scale: Polynomial) -> Fractions:
         entries = result.numerators[start : start + length]
+        if isinstance(result.numerators, Tabulated):
+            entries = Tabulated(entries, result.numerators.words[start : start + length])
         return Fractions(entries, result.denominator * ring(scale)).in_lowest_terms(domain)
 
     *scales, last = encoding.denominators[len(problem.relations) :]

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import logging
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Callable
 
 import numpy as np
-from sage.all import PolynomialRing
+from sage.all import QQ, PolynomialRing
 
 from ..aliases import Field, Number, Polynomial
-from ..kernels import check, engine
+from ..kernels import Integers, check, engine
 from ..lifting import (
     BATCH,
     Interpolator,
@@ -24,9 +24,11 @@ from ..lifting import (
     descending_primes,
     lift,
     monomial_values,
+    odd_entries,
 )
-from ..operators import dense_polynomial, prime_field
+from ..operators import dense_polynomial, from_integers, prime_field
 from ..runtime import Checkpoint, Image, Jobs, fingerprint
+from .euler_form import Tabulated
 from .problem import Unsuitable
 from .tracer import Learnt, random_specialisation
 
@@ -71,6 +73,7 @@ class Reconstruction:
         self.learnt, self.cofactors, self.jobs = learnt, cofactors, jobs
         self.encoding = encoding = learnt.encoding
         self.nvars, self._points = len(encoding.active), 0
+        self._odd: np.ndarray | None = None
         self.is_empty = not learnt.basis and not (cofactors and learnt.rows())
 
     def identity(self) -> list[object]:
@@ -94,16 +97,29 @@ class Reconstruction:
         """
         if self.is_empty:
             return Reductions(self.learnt, [], self.encoding.domain.modulo(p).ring.one())
+        if not self._points:
+            self._find_parities(p)
         for _ in range(ATTEMPTS):
             image = self._image(p)
             if image is not None and (not recheck or self._holds(image.tag, image.matrix, p)):
-                return self._polynomials(image.tag, image.matrix.tolist(), prime_field(p))
+                return self._from_integers(image.tag, [Integers(image.matrix[:, :, None])], p)
         raise Unlucky
 
     def lifted(self) -> Reductions:
+        self._find_parities(None)
         tag, blocks = lift(self._images(), self._confirm, self.jobs)
+        if self.encoding.domain.ground is QQ:
+            return self._from_integers(tag, blocks, 0)
         rows = self.encoding.numbers.joined(blocks)
         return self._polynomials(tag, rows, self.encoding.domain.ground)
+
+    def _find_parities(self, p: int | None) -> None:
+        """Over the rationals a random prime decides, since any fixed one could be unlucky."""
+        if self.nvars == 1 == self.encoding.numbers.degree:
+            p = p or random_specialisation(self.encoding, self.jobs)[0]
+            box = _Replayed(self.learnt, p, self.cofactors, self.jobs)
+            (box.root,) = self.encoding.numbers.roots(p)
+            self._odd = odd_entries(box, p, self.jobs.random)
 
     def _images(self) -> Iterator[tuple[int, Image]]:
         failures = 0
@@ -147,7 +163,9 @@ class Reconstruction:
             vector = SparseVector(lambda x: box(x.tolist()), self.nvars, p, self.jobs.random)
             return list(map(tuple, vector.support.tolist())), vector.first
         interpolator = Interpolator(box, p, self.jobs.random, self._points)
-        coefficients = interpolator.fractions()
+        coefficients = (
+            interpolator.fractions() if self._odd is None else interpolator.graded(self._odd)
+        )
         self._points = interpolator.points
         return [(e,) for e in range(coefficients.shape[1])], coefficients
 
@@ -173,8 +191,21 @@ class Reconstruction:
             np.array_equal(a, engine.multiply(p, [a[-1:]], [b])[0]) for a, b in pairs
         )
 
+    def _from_integers(self, tag: Sequence[int], blocks: list[Integers], p: int) -> Reductions:
+        ground, names = prime_field(p) if p else QQ, self.encoding.domain.names
+        words = np.concatenate([block.words for block in blocks])
+        rows = (
+            row
+            for part in np.array_split(words, len(words) // 256 + 1)
+            for row in Integers(part).rows()
+        )
+        if len(names) > 1:
+            return self._polynomials(tag, rows, ground)
+        *numerators, denominator = map(from_integers(PolynomialRing(ground, names)), rows)
+        return Reductions(self.learnt, Tabulated(numerators, words[:-1]), denominator)
+
     def _polynomials(
-        self, tag: Sequence[int], rows: list[list[Number]], ground: Field
+        self, tag: Sequence[int], rows: Iterable[list[Number]], ground: Field
     ) -> Reductions:
         names = self.encoding.domain.names
         ring = PolynomialRing(ground, names)

@@ -178,7 +178,7 @@ def _coefficients(
         raise Unsuitable("a random point was special")
 
     def boxes(p: int, root: int) -> Box:
-        return OperatorBox(p, systems(p, root), size, ode != 0, jobs.seed(), threads)
+        return OperatorBox(p, systems(p, root), size, ode != 0, jobs.seed(), not domain.constants)
 
     i, j = np.nonzero(ode)
     places = np.column_stack([i, i + j])

@@ -24,6 +24,7 @@ from .recurrence import Recurrence, taylor_recurrence
 from .towers import (
     dense_polynomial,
     flattened,
+    from_integers,
     ground,
     indeterminates,
     is_polynomial_ring,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import builtins
 import operator
 from collections.abc import Mapping
+from itertools import chain
 from typing import Any
 
 from sage.all import QQ, SR, Domains, parent
@@ -118,7 +119,7 @@ class Operator(RingElement, Typeset):
 
     def degree(self) -> int:
         """The largest degree of a coefficient, or of its numerator, in the variables."""
-        return max(map(self._flat_.domain.degree, self._flat_.terms.values()), default=-1)
+        return self._flat_.degree()
 
     def variables(self) -> tuple[Polynomial, ...]:
         """The variables that the derivations and shifts act on."""
@@ -177,7 +178,7 @@ class Operator(RingElement, Typeset):
 
     def _coefficient(self, orders: Exponents) -> RationalFunction:
         domain = self._flat_.domain
-        c = domain.unflatten(self._flat_.terms.get(orders, domain.ring.zero()))
+        c = domain.unflatten(self._flat_.numerator(orders))
         if self._flat_.denominator.is_one():
             return c
         d = domain.unflatten(self._flat_.denominator)
@@ -303,7 +304,7 @@ class Operator(RingElement, Typeset):
         return "".join(text_pieces(self, dialect, name))
 
     def _is_huge(self) -> bool:
-        return printing.is_huge([*self._flat_.terms.values(), self._flat_.denominator])
+        return printing.is_huge(chain(self._flat_.numerators(), [self._flat_.denominator]))
 
     def _summary(self) -> str:
         domain = self._flat_.domain

@@ -132,12 +132,25 @@ class FlatOperator:
             raise ZeroDivisionError("the operator has a pole at these values")
         return FlatOperator(domain, dict(zip(self.terms, numerators)), denominator)
 
+    def support(self) -> Iterable[Exponents]:
+        """The exponents of the symbols. This and the next methods load no stored operator whole."""
+        return self.terms
+
+    def numerator(self, orders: Exponents) -> Polynomial:
+        return self.terms.get(orders, self.domain.ring.zero())
+
+    def numerators(self) -> Iterator[Polynomial]:
+        return map(self.numerator, self.orders())
+
+    def degree(self) -> int:
+        return max(map(self.domain.degree, self.terms.values()), default=-1)
+
     def orders(self) -> list[Exponents]:
         """The exponents of the symbols, the leading one last."""
-        return sorted(self.terms, key=degrevlex)
+        return sorted(self.support(), key=degrevlex)
 
     def is_scalar(self) -> bool:
-        return not any(map(any, self.terms))
+        return not any(map(any, self.support()))
 
     def __add__(self, other: FlatOperator) -> FlatOperator:
         domain, denominator = self.domain, self.denominator
@@ -214,7 +227,7 @@ class FlatOperator:
         return power
 
     def order(self) -> int:
-        return max(map(sum, self.terms), default=-1)
+        return max(map(sum, self.support()), default=-1)
 
     def quo_rem(self, divisor: FlatOperator) -> tuple[FlatOperator, FlatOperator]:
         """Right division, in one variable."""
@@ -232,7 +245,7 @@ class FlatOperator:
         return quotient, rest
 
     def __bool__(self) -> bool:
-        return bool(self.terms)
+        return bool(self.support())
 
 
 def images(

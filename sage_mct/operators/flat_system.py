@@ -23,8 +23,11 @@ class Fractions(NamedTuple):
         return Fractions(numerators, domain.polynomial(self.denominator))
 
     def in_lowest_terms(self, domain: Domain) -> Fractions:
-        common = self.denominator
-        for f in filter(None, self.numerators):
+        common, given = self.denominator, self.numerators
+        # Often only a few entries of a large matrix have some pole. Their sum has it too.
+        for f in filter(
+            None, [sum(given), *given] if len(domain.names) == 1 < len(given) else given
+        ):
             if common.is_constant():
                 break
             check()

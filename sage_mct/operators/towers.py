@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Callable, TypeVar
 
 from sage.all import GF, QQ, ZZ, FunctionFields, PolynomialRing
@@ -11,7 +11,9 @@ from sage.rings.finite_rings.finite_field_pari_ffelt import FiniteField_pari_ffe
 from sage.rings.fraction_field import FractionField_generic
 from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing_generic
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
+from sage.rings.polynomial.polynomial_rational_flint import Polynomial_rational_flint
 from sage.rings.polynomial.polynomial_ring import PolynomialRing_commutative
+from sage.rings.polynomial.polynomial_zmod_flint import Polynomial_zmod_flint
 from sage.structure.element import Element
 
 from ..aliases import Exponents, Field, Number, Polynomial, RationalFunction, Ring, Scalar, Variable
@@ -170,10 +172,24 @@ def replacements(
     return values
 
 
-def dense_polynomial(ring: Ring, coefficients: Sequence[int | Number]) -> Polynomial:
+def dense_polynomial(ring: Ring, coefficients: Sequence[Number]) -> Polynomial:
     """The polynomial with these coefficients, lowest degree first."""
     # Sage reads a lone Python integer as a C int, which overflows at 2^31.
     return ring(coefficients if len(coefficients) > 1 else [*coefficients, 0])
+
+
+def from_integers(ring: Ring) -> Callable[[list[int]], Polynomial]:
+    """:func:`dense_polynomial` for Python integers, which in a prime field must be reduced.
+
+    It makes no Sage object of each coefficient, which would take ten times as long as the rest.
+    """
+    kind = type(ring.gen())
+    if kind is Polynomial_rational_flint:
+        integral = ZZ[ring.variable_name()]
+        return lambda values: kind(ring, dense_polynomial(integral, values))
+    if kind is Polynomial_zmod_flint:
+        return lambda values: kind(ring, values, check=False)
+    return partial(dense_polynomial, ring)
 
 
 def require_usable(numbers: Field) -> None:

@@ -12,6 +12,16 @@ from pathlib import Path
 from typing import BinaryIO
 
 
+def sync_folder(folder: Path) -> None:
+    """Make the names in a folder last through a loss of power, where the file system can."""
+    with contextlib.suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """A file that takes the place of ``path`` if the block ends well, and else leaves no trace."""
@@ -29,6 +39,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         if target.exists():
             shutil.copymode(target, partial)
         os.replace(partial, target)
+        sync_folder(target.parent)
     except OSError as error:
         if error.errno is None:  # such as a TimeoutError from the block
             raise

@@ -5,17 +5,37 @@ from __future__ import annotations
 import hashlib
 import json
 import os
+import stat
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from .atomic import replacing
+from .atomic import replacing, sync_folder
 from .caller import warn
 
 MAGIC = b"sage_mct checkpoint "
 VERSION = 1
+_FIRST_LINE = b"%s%d\n" % (MAGIC, VERSION)
 _DIGEST_SIZE = 32
+
+
+class Place(NamedTuple):
+    """Where the residues of an image start, in a file of a checkpoint."""
+
+    path: Path
+    offset: int
+
+    def read(self, start: int, size: int) -> bytes:
+        try:
+            with self.path.open("rb", buffering=0) as file:
+                if len(data := os.pread(file.fileno(), size, self.offset + start)) == size:
+                    return data
+            reason = "it was cut short"
+        except OSError as error:
+            reason = error.strerror or str(error)
+        raise OSError(f"cannot read {self.path} again: {reason}; repeat the call to resume")
 
 
 class Image(NamedTuple):
@@ -23,6 +43,7 @@ class Image(NamedTuple):
 
     tag: tuple[int, ...]
     matrix: np.ndarray
+    place: Place | None = None
 
 
 def fingerprint(*parts: object) -> str:
@@ -49,6 +70,9 @@ class Checkpoint:
     def __init__(self, folder: Path | None, stage: str, problem: str) -> None:
         self.problem = problem
         self.folder = None if folder is None else folder / f"{stage}-{problem[:20]}"
+        self._claimed: set[int] = set()
+        #: The names of bad files that could not be removed.
+        self._blocked: set[str] = set()
         if folder is not None:
             try:
                 folder.mkdir(parents=True, exist_ok=True)
@@ -66,59 +90,122 @@ class Checkpoint:
         paths = [] if self.folder is None else self.folder.glob(f"{p}-*.image")
         return sorted(path.stem.partition("-")[2] for path in paths)
 
-    def load(self, p: int, part: str = "") -> Image | None:
+    def has(self, p: int) -> bool:
+        name = _name(p, "")
+        return bool(
+            self.folder and name not in self._blocked and os.path.lexists(self.folder / name)
+        )
+
+    def claim(self, p: int) -> bool:
+        """Announce the work at a prime. False if another job has announced or finished it.
+
+        Any prime serves a lift. So no job ever waits for a claim, and a stale one does no harm.
+        """
         if self.folder is None:
-            return None
-        path = self.folder / _name(p, part)
+            return True
         try:
-            data = path.read_bytes()
-        except FileNotFoundError:
+            self._make_folder()
+            (self.folder / f".{p}.claim").touch(exist_ok=False)
+        except OSError as error:  # Any other fault is for the save to report.
+            return not isinstance(error, FileExistsError) or not self.folder.is_dir()
+        self._claimed.add(p)
+        if finished := self.has(p):
+            self.release(p)
+        return not finished
+
+    def release(self, p: int) -> None:
+        if self.folder is not None and p in self._claimed:
+            self._claimed.remove(p)
+            with suppress(OSError):
+                (self.folder / f".{p}.claim").unlink()
+
+    def close(self) -> None:
+        """Release all claims."""
+        for p in list(self._claimed):
+            self.release(p)
+
+    def load(self, p: int, part: str = "") -> Image | None:
+        if self.folder is None or _name(p, part) in self._blocked:
             return None
-        body = memoryview(data)[:-_DIGEST_SIZE]
-        if not data.startswith(MAGIC) or hashlib.sha256(body).digest() != data[-_DIGEST_SIZE:]:
-            reason = "is truncated or corrupt"
-        elif not data.startswith(b"%s%d\n" % (MAGIC, VERSION)):
-            raise ValueError(f"the checkpoint {path} was written by a newer sage_mct")
-        else:
-            image = self._parse(bytes(body), p)
-            if image is not None:
-                return image
-            reason = "belongs to another problem"
-        warn(f"the checkpoint {path} {reason}; computing that {'part' if part else 'prime'} again")
+        found = self._read(self.folder / _name(p, part), p)
+        if not isinstance(found, str):
+            return found
+        self.discard(p, part, found)
         return None
 
-    def _parse(self, body: bytes, p: int) -> Image | None:
+    def _read(self, path: Path, p: int) -> Image | str | None:
+        """The image, or what is wrong with the file if there is one."""
         try:
-            _, line, residues = body.split(b"\n", 2)
-            header = json.loads(line)
+            if not stat.S_ISREG(path.stat().st_mode):
+                return "cannot be read: it is not a file"
+            data = path.read_bytes()
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+        except OSError as error:
+            return f"cannot be read: {error.strerror}"
+        body = memoryview(data)[:-_DIGEST_SIZE]
+        if not data.startswith(MAGIC) or hashlib.sha256(body).digest() != data[-_DIGEST_SIZE:]:
+            return "is truncated or corrupt"
+        if not data.startswith(_FIRST_LINE):
+            raise ValueError(f"the checkpoint {path} was written by a newer sage_mct")
+        return self._parse(data, path, p) or "belongs to another problem"
+
+    def discard(self, p: int, part: str, reason: str) -> None:
+        """Remove a bad file, with a warning."""
+        assert self.folder is not None
+        path = self.folder / _name(p, part)
+        warn(f"the checkpoint {path} {reason}; computing that {'part' if part else 'prime'} again")
+        try:
+            path.unlink(missing_ok=True)
+        except OSError:
+            self._blocked.add(path.name)
+
+    def _parse(self, data: bytes, path: Path, p: int) -> Image | None:
+        try:
+            offset = data.index(b"\n", len(_FIRST_LINE)) + 1
+            header = json.loads(data[len(_FIRST_LINE) : offset])
             rows, columns = header["shape"]
-            matrix = np.frombuffer(residues, dtype="<u8").reshape(rows, columns).astype(np.uint64)
+            residues = np.frombuffer(memoryview(data)[offset:-_DIGEST_SIZE], dtype="<u8")
+            matrix = residues.reshape(rows, columns).astype(np.uint64)
             ours = (header["problem"], header["prime"]) == (self.problem, p)
             if ours and matrix[-1].any() and int(matrix.max()) < p:
-                return Image(tuple(map(int, header["tag"])), matrix)
+                return Image(tuple(map(int, header["tag"])), matrix, Place(path, offset))
         except (ValueError, TypeError, KeyError, IndexError, OverflowError, RecursionError):
             pass
         return None
 
-    def save(self, p: int, image: Image, part: str = "") -> None:
-        """Write under another name, then rename: a reader sees the whole file or none."""
-        if self.folder is None:
-            return
+    def _make_folder(self) -> None:
+        if self.folder is not None and not self.folder.is_dir():
+            self.folder.mkdir(parents=True, exist_ok=True)
+            sync_folder(self.folder.parent)
+
+    def save(self, p: int, image: Image, part: str = "") -> Image:
+        """Write under another name, then rename: a reader sees the whole file or none.
+
+        The result is the image with its place.
+        """
+        if self.folder is None or _name(p, part) in self._blocked:
+            return image
         header = {
             "problem": self.problem,
             "prime": p,
             "tag": image.tag,
             "shape": image.matrix.shape,
         }
-        body = b"%s%d\n%s\n" % (MAGIC, VERSION, json.dumps(header).encode())
-        body += image.matrix.astype("<u8").tobytes()
+        path, start = (
+            self.folder / _name(p, part),
+            _FIRST_LINE + json.dumps(header).encode() + b"\n",
+        )
+        residues, digest = np.ascontiguousarray(image.matrix, "<u8").data, hashlib.sha256(start)
+        digest.update(residues)
         try:
-            self.folder.mkdir(parents=True, exist_ok=True)
-            with replacing(self.folder / _name(p, part)) as file:
-                file.write(body + hashlib.sha256(body).digest())
+            self._make_folder()
+            with replacing(path) as file:
+                file.writelines([start, residues, digest.digest()])
         except OSError as error:
             raise OSError(
                 error.errno,
                 f"cannot write a checkpoint in {self.folder}: {os.strerror(error.errno or 0)}. "
                 "The primes already there are intact; make room and repeat the call to resume",
             ) from None
+        return image._replace(place=Place(path, len(start)))

@@ -32,7 +32,7 @@ def checked_integer(name: str, value: Any) -> int:
         raise TypeError(f"{name} must be an integer, not {value!r}") from None
 
 
-def _default_threads() -> int:
+def default_threads() -> int:
     """The user's ``SAGE_NUM_THREADS``, or else one for each core."""
     wanted, parallel = (
         int(text) if text.isascii() and text.isdigit() else 0
@@ -71,7 +71,7 @@ class Options:
                 raise TypeError(f"unknown option {name!r}; the options are {', '.join(names)}")
         values = {name: value for name, value in given.items() if value is not None}
         if "threads" not in values:
-            values["threads"] = _default_threads()
+            values["threads"] = default_threads()
         if "rho" in values:
             values.setdefault("algorithm", "direct")
         for name in {"prime", "threads", "seed", "rho"} & set(values):

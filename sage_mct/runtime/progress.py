@@ -43,6 +43,18 @@ class Progress:
         self.close()
         self._name, self._unit, self._done, self._total = name, unit, 0, None
 
+    @contextmanager
+    def aside(self, name: str, coefficients: int) -> Iterator[None]:
+        """A stage after which the present one may go on."""
+        before = self._name, self._unit, self._done, self._total
+        self.stage(name, "coefficients")
+        self.expect(coefficients + 1)
+        try:
+            yield
+        finally:
+            self.close()
+            self._name, self._unit, self._done, self._total = before
+
     def expect(self, total: int) -> None:
         """Set an estimate of the steps in this stage. It grows if they outrun it."""
         self._total = total

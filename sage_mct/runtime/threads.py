@@ -1,4 +1,4 @@
-"""The only threads that the package starts."""
+"""The threads that run the tasks of the package."""
 
 from __future__ import annotations
 
@@ -50,10 +50,14 @@ class Pool:
             _join(self._threads.pop())
 
 
-def _work(tasks: SimpleQueue[_Task | None]) -> None:
-    # cysignals jumps out of Sage code from its handlers, which must run in the main thread.
+def leave_signals_to_the_main_thread() -> None:
+    """cysignals jumps out of Sage code from its handlers, which must run in that thread."""
     if hasattr(signal, "pthread_sigmask"):
         signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGALRM, signal.SIGHUP})
+
+
+def _work(tasks: SimpleQueue[_Task | None]) -> None:
+    leave_signals_to_the_main_thread()
     while (task := tasks.get()) is not None:
         future, call = task
         if future.set_running_or_notify_cancel():

@@ -56,8 +56,8 @@ def test_a_fault_in_the_second_stage_would_be_caught(monkeypatch):
     eliminated = elimination.over_the_rationals
 
     def faulty(*arguments):
-        first, *others = eliminated(*arguments)
-        return [first + 1, *others]
+        L = eliminated(*arguments)
+        return L + L.scalar(L.domain, 1)
 
     monkeypatch.setattr(elimination, "over_the_rationals", faulty)
     with pytest.raises(ArithmeticError, match="operator failed its proof"):

@@ -111,4 +111,10 @@ inline std::vector<Matrix> eliminate_each(const Kernels& kernels, u64 p, View ta
   return result;
 }
 
+inline bool is_ode_of(const Kernels& kernels, u64 p, View table, size_t size, View relation,
+                      u64 seed, Poll& poll) {
+  const EulerSystem system = euler_system(Modulus(p), table, size);
+  return system.size && kernels.annihilates(system, p, relation, 2, seed, poll);
+}
+
 }  // namespace mct
