@@ -14,6 +14,6 @@ from .lattice import congruences, echelon
 from .problem import Problem, Unsuitable, supports
 from .proof import annihilates
 from .reconstruction import ATTEMPTS, Reconstruction
-from .series import derivatives_at_zero
+from .series import SeriesSolution, derivatives_at_zero
 from .specialised import interpolated_operators, ode_along_a_trace
 from .tracer import Learnt, learn, majority, random_specialisation
