@@ -28,8 +28,10 @@ from ..modular import (
     first_order_system,
     has_few_points,
     interpolated_operators,
+    is_tall,
     learn,
     ode_along_a_trace,
+    ode_of_a_tall_element,
     scalar_ode,
     supports,
     system_with_exceptions,
@@ -59,7 +61,7 @@ def solve(problem: Problem, options: Options) -> Result:
     lifted = domain.ground is QQ and (options.prime or 0) < LARGE_PRIME
     if options.algorithm == "traced" and lifted and len(domain.names) == 1:
         return _by_algorithm_5(problem, options)
-    if domain.constants and (result := _at_values_of_the_constants(problem, options)) is not None:
+    if (result := without_the_system(problem, options, bool(domain.constants))) is not None:
         return result
     found = system(problem, options)
     result = eliminate(found, options)
@@ -157,15 +159,20 @@ def _by_algorithm_5(problem: Problem, options: Options) -> Result:
     return result if options.prime is None else _reduced(result, options.prime)
 
 
-def _at_values_of_the_constants(problem: Problem, options: Options) -> Result | None:
-    """An ODE without its first-order system. A proof needs that system."""
-    domain = problem.domain
-    if len(domain.variables) > 1 or domain.shifts or options.proof:
+def without_the_system(problem: Problem, options: Options, any_element: bool) -> Result | None:
+    """The ODE of a tall element, or else of ``any_element`` at values of the constants.
+
+    The result is ``None`` if the first-order system should be found. A proof needs that system.
+    """
+    domain, tall = problem.domain, is_tall(problem)
+    if not (tall or any_element) or len(domain.variables) > 1 or domain.shifts or options.proof:
         return None
     if options.algorithm == "traced" or not _is_modular(domain, options):
         return None
     require_hypotheses(problem, False)
-    if (L := ode_along_a_trace(Encoding(problem), options)) is None:
+    encoding = Encoding(problem)
+    L = ode_of_a_tall_element(encoding, options) if tall else None
+    if L is None and (not any_element or (L := ode_along_a_trace(encoding, options)) is None):
         return None
     if options.prime is None or L.domain.ground.characteristic():
         return make_operator(L)

@@ -60,8 +60,10 @@ cdef extern from "dispatch.hpp" namespace "mct" nogil:
 
     cdef cppclass CLearner "mct::Learner":
         bool extend(size_t, size_t, size_t, Poll&) except +translate_exception
+        void narrow(const vector[double]&, const vector[double]&) except +translate_exception
         bool confine(Poll&) except +translate_exception
         bool basis_is_free()
+        bool basis_ends_before(int)
         vector[vector[int]] basis() except +translate_exception
         shared_ptr[CTrace] trace() except +translate_exception
         const Columns& columns()

@@ -146,6 +146,11 @@ cdef class Learner:
             fits = self.learner.get().extend(max_columns, max_entries, threads, poll)
         return fits
 
+    def narrow(self, slope, radii):
+        if not len(slope) == len(radii) == self.problem.problem.get().filtration.nvars:
+            raise ValueError("a tube needs a slope and a radius for each variable")
+        self.learner.get().narrow(slope, radii)
+
     def confine(self):
         cdef Poll poll = python_poll()
         cdef bint closes = False
@@ -156,6 +161,9 @@ cdef class Learner:
     def basis_is_free(self):
         with DefaultRounding():
             return self.learner.get().basis_is_free()
+
+    def basis_ends_before(self, int column):
+        return self.learner.get().basis_ends_before(column)
 
     def basis(self):
         """The confining monomials, as pairs of a component and exponents."""

@@ -16,4 +16,5 @@ from .proof import annihilates
 from .reconstruction import ATTEMPTS, Reconstruction
 from .series import SeriesSolution, derivatives_at_zero
 from .specialised import interpolated_operators, ode_along_a_trace
+from .tall import is_tall, ode_of_a_tall_element
 from .tracer import Learnt, learn, majority, random_specialisation

@@ -38,17 +38,18 @@ def _distinct(domain: Domain, group: Sequence[Terms]) -> tuple[list[_Numbered], 
 
 
 class Encoding:
-    """The operators are the relations, the rows of each action and the element, in this order.
+    """The operators are the relations, the rows of each action and the elements, in this order.
 
-    Each is ``denominator`` times the given one; the rows of an action share theirs. A point
-    lists the ``active`` variables, then the generator of a number field.
+    Each is ``denominator`` times the given one; the rows of an action share theirs, and so do any
+    ``elements`` that replace the problem's own. A point lists the ``active`` variables, then the
+    generator of a number field.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, elements: Sequence[Terms] = ()) -> None:
+        self.problem, self.elements = problem, list(elements) or [problem.element]
         self.domain = problem.domain
         groups = [[relation] for relation in problem.relations]
-        groups += [*(list(L.rows) for L in problem.actions), [problem.element]]
+        groups += [*(list(L.rows) for L in problem.actions), self.elements]
         places, distinct = zip(*(_distinct(self.domain, group) for group in groups))
         values = list(map(self.domain.clear, distinct))
         self.numbers = Numbers.of(self.domain.ground, (f for group, _ in values for f in group))
@@ -75,7 +76,7 @@ class Encoding:
     def parts(self, operators: Sequence[Any]) -> tuple[Any, list[Any], Any]:
         """Split a list with an entry for each operator into relations, actions and elements."""
         rank, first = self.problem.space.rank, len(self.problem.relations)
-        last = len(operators) - 1
+        last = len(operators) - len(self.elements)
         actions = [operators[i : i + rank] for i in range(first, last, rank)]
         return operators[:first], actions, operators[last:]
 
@@ -83,6 +84,12 @@ class Encoding:
     def spans(self) -> list[int]:
         """For each operator, the most levels by which it moves a monomial."""
         return [self.filtration.span([e for _, e in a]) for a in self.operators]
+
+    @cached_property
+    def expected_level(self) -> int:
+        """About where the confinement of a low element closes, if the relations are a good basis."""
+        relations, actions, _ = self.parts(self.spans)
+        return sum(sorted(relations)[-self.problem.space.n :]) + sum(map(max, actions))
 
     def table(self, p: int) -> np.ndarray:
         """Modulo ``p``, a row for each term of the operators, and a column for each monomial."""

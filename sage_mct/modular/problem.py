@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from math import prod
 from typing import Any, Callable, TypeVar
 
 from sage.all import QQ, NumberFields
 
-from ..aliases import Exponents, Field, Ring, Variable
+from ..aliases import Exponents, Field, Ring, Scalar, Variable
 from ..groebner import Premise, TermSpace
 from ..operators import Domain, Meaning, flattened, ground, moved
-from ..weyl import Action, Terms, parameter_name
+from ..weyl import Action, Monomial, Terms, parameter_name
 from .filtration import Filtration
 
 T = TypeVar("T")
@@ -30,6 +31,14 @@ def supports(ring: Ring) -> bool:
     if numbers.characteristic():
         return bool(numbers.is_finite() and 2 < numbers.order() == numbers.characteristic() < 2**62)
     return numbers is QQ or numbers in NumberFields() and hasattr(numbers, "absolute_field")
+
+
+def image_of_monomial(m: Exponents, operator: Terms) -> Iterator[tuple[Monomial, Scalar]]:
+    """The terms of ``x^m`` times the operator, as a vector of Laurent polynomials. Some repeat."""
+    n = len(m)
+    for (k, e), c in operator.items():
+        if factor := prod(j - m[i] - e[i] for i in range(n) for j in range(e[n + i])):
+            yield (k, tuple(m[i] + e[i] - e[n + i] for i in range(n))), c * factor
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cache
-from math import prod
 from operator import ge, mul
 
 from ..kernels import check
 from ..operators import FlatOperator, FlatSystem, Fractions, stepped
 from ..runtime import current_progress
-from ..weyl import Terms
+from ..weyl import Terms, accumulate
 from .encoding import Encoding
 from .filtration import Form
+from .problem import image_of_monomial
 from .reconstruction import Reductions
 
 _FAILED = "the first-order system failed its proof; please report this input"
@@ -52,14 +52,8 @@ def prove_reductions(result: Reductions) -> None:
         return leaders[m]
 
     def times(m: Form, operator: Terms) -> Terms:
-        """``x^m`` times the operator, modulo derivatives."""
-        image: Terms = {}
-        for (k, e), c in operator.items():
-            factor = prod(j - m[i] - e[i] for i in range(n) for j in range(e[n + i]))
-            if factor:
-                key = k, leader(tuple(m[i] + e[i] - e[n + i] for i in range(n)))
-                image[key] = image.get(key, 0) + ring(c) * factor
-        return image
+        image = image_of_monomial(m, operator)
+        return accumulate({}, (((k, leader(e)), ring(c)) for (k, e), c in image))
 
     targets = [times((0,) * n, element) for element in elements]
     targets += [times(m, action[k]) for action in actions for k, m in basis]

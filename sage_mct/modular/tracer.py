@@ -19,6 +19,7 @@ from ..runtime import Jobs, LimitError, limits
 from ..weyl import Monomial
 from .encoding import Encoding
 from .problem import Problem, Unsuitable
+from .tubes import Tube, tubes
 
 _log = logging.getLogger(__name__)
 #: Below this many columns a further level costs next to nothing.
@@ -95,22 +96,37 @@ class _Levels:
             not encoding.problem.polynomial_form and COMPLETE not in encoding.problem.memory
         )
         values = monomial_values([point], encoding.monomials, p)[0]
-        self.learner = engine.Learner(encoding.encoded, p, encoding.scalars % p, values, seed)
-        relations, actions, elements = encoding.parts(encoding.spans)
+        self._given = encoding.encoded, p, encoding.scalars % p, values, seed
+        relations, _, elements = encoding.parts(encoding.spans)
         self.wanted = 2 * max(relations, default=0) + 2
-        expected = sum(sorted(relations)[-encoding.problem.space.n :]) + sum(map(max, actions))
-        self.patience = 2 * expected + max(elements)
+        self.patience = 2 * encoding.expected_level + max(elements)
+        self._start(tubes(encoding))
+
+    def _start(self, untried: list[Tube]) -> None:
+        self.learner, self.tubes = engine.Learner(*self._given), untried
         self.level, self.is_closed, self.closed_at, self.closed_columns = -1, False, 0, 0
+        #: How many columns there were before the levels kept to a tube.
+        self.whole: int | None = None
 
     def _raise(self) -> None:
+        if self.whole is not None and not self.is_closed and self.level > self.patience:
+            _log.info("the confinement does not close in a tube")
+            self._start(self.tubes[1:])
         learner = self.learner
         if 0 < self.encoding.numbers.characteristic <= learner.largest_exponent():
             raise Unsuitable(f"the characteristic {self.p} is too small: exponents reach it")
         _extend(learner, self.threads)
         self.level, columns = self.level + 1, learner.columns()
         if not self.is_closed or not learner.basis_is_free():
-            self.is_closed = learner.confine()
+            # A monomial in the tube may be free only for want of the rows around it.
+            self.is_closed = learner.confine() and (
+                self.whole is None or learner.basis_ends_before(self.whole)
+            )
             self.closed_at, self.closed_columns = self.level, columns
+        is_high = self.level >= self.encoding.expected_level + self.wanted and not self.is_closed
+        if self.tubes and self.whole is None and is_high and columns > CHEAP_COLUMNS:
+            learner.narrow(*self.tubes[0])
+            self.whole = columns
         _log.debug("level %d: %d columns, %s", self.level, columns, _STATES[self.is_closed])
 
     def close(self, level: int = 0) -> None:
@@ -131,13 +147,14 @@ class _Levels:
         The margin is at least one level that has monomials. While levels are cheap it grows to
         twice the span of the relations, since a relation can come from a cancellation that far up.
         """
-        learner, small = self.learner, 0 < self.encoding.numbers.characteristic < 4 * FREE_MONOMIALS
+        small = 0 < self.encoding.numbers.characteristic < 4 * FREE_MONOMIALS
         self.close()
-        while learner.basis():
-            before = learner.columns()
+        while self.learner.basis():
+            before = self.learner.columns()
             if before > CHEAP_COLUMNS and not self.encoding.problem.needs_margin:
                 return
             self.close(self.level + 1)
+            learner = self.learner
             columns, margin = learner.columns(), self.level - self.closed_at
             if margin >= self.wanted and (
                 small or max(self.level, learner.monomials()) >= FREE_MONOMIALS
@@ -221,7 +238,8 @@ def learn(encoding: Encoding, jobs: Jobs) -> LinearTrace:
     try:
         traces = majority(partial(_pair, encoding, jobs), lambda trace: trace.basis, p, jobs)
     except _PoorRelations:
-        return learn(Encoding(_completed(encoding.problem, jobs.options.proof)), jobs)
+        completed = _completed(encoding.problem, jobs.options.proof)
+        return learn(Encoding(completed, encoding.elements), jobs)
     chosen = max(traces, key=lambda trace: len(trace.rows()))
     _log.info("basis of size %d, from %d rows", len(chosen.basis), len(chosen.rows()))
     return chosen

@@ -28,11 +28,14 @@ class Learner {
   virtual ~Learner() = default;
   // Add the next level. False if that passes a bound; the learner is then spent.
   virtual bool extend(size_t max_columns, size_t max_entries, size_t threads, Poll& poll) = 0;
+  // Keep to a tube from the next level on.
+  virtual void narrow(const std::vector<double>& slope, const std::vector<double>& radii) = 0;
   // Look for a set of free monomials that holds the elements and is stable under the actions.
   virtual bool confine(Poll& poll) = 0;
   // True while no relation is known between the monomials that confine() found.
   virtual bool basis_is_free() const = 0;
   virtual std::vector<Monomial> basis() const = 0;
+  virtual bool basis_ends_before(int column) const = 0;
   virtual std::shared_ptr<Trace> trace() const = 0;
   virtual const Columns& columns() const = 0;
 };

@@ -54,11 +54,17 @@ struct Filtration {
   }
 };
 
+// At the level l, exponent i is within radii[i] of l * slope[i]. An empty tube bounds nothing.
+struct Tube {
+  std::vector<double> slope, radii;
+};
+
 // Lists the exponents m of the domain for which max_k (forms[k].m + slack[k]) has a given level.
 // A `floor` takes the place of the domain's lower bounds on single exponents.
 class LevelWalk {
  public:
-  LevelWalk(const Filtration& filtration, const Form& slack, i64 level, Poll& poll, const Monomial& floor = {})
+  LevelWalk(const Filtration& filtration, const Form& slack, i64 level, Poll& poll, const Tube& tube,
+            const Monomial& floor = {})
       : f_(filtration), level_(level), poll_(poll), point_(f_.nvars + 1) {
     const int n = f_.nvars;
     const i64 reach = std::max<i64>(0, level * f_.step - *std::min_element(slack.begin(), slack.end()));
@@ -66,6 +72,10 @@ class LevelWalk {
       if (std::max(-f_.lower[i], f_.upper[i]) * reach > 1e9) throw TooLarge{};
       low_.push_back(i64(std::floor(f_.lower[i] * reach - 1e-6)) + 1);
       high_.push_back(i64(std::floor(f_.upper[i] * reach + 1e-6)));
+    }
+    for (size_t i = 0; i < tube.slope.size(); ++i) {
+      low_[i] = std::max(low_[i], i64(std::ceil(level * tube.slope[i] - tube.radii[i])));
+      high_[i] = std::min(high_[i], i64(std::floor(level * tube.slope[i] + tube.radii[i])));
     }
     for (size_t i = 0; i < floor.size(); ++i) low_[i] = std::max<i64>(low_[i], floor[i]);
     for (const Form& a : f_.domain)
@@ -153,6 +163,9 @@ class Columns {
  public:
   explicit Columns(const Filtration& filtration) : f_(filtration), slots_(64) {}
 
+  // It bounds the levels that are yet to come.
+  Tube tube;
+
   int size() const { return starts_.back(); }
   int levels() const { return int(starts_.size()) - 1; }
   const std::vector<int>& starts() const { return starts_; }
@@ -173,7 +186,7 @@ class Columns {
     std::vector<std::pair<Form, Monomial>> found;
     for (size_t component = 0; component < f_.offsets.size(); ++component) {
       const Form slack(f_.forms.size(), f_.offsets[component]);
-      LevelWalk(f_, slack, levels(), poll).run([&](Monomial& m) {
+      LevelWalk(f_, slack, levels(), poll, tube).run([&](Monomial& m) {
         m.back() = int(component);
         // Passing over a monomial outside the lattice is cheap, but not free.
         if (++walked_ / 64 + monomials_.size() + found.size() >= limit) throw TooLarge{};

@@ -123,13 +123,23 @@ struct Problem {
     if (op.empty()) return found;
     const Form slack = slack_of(op);
     const Monomial floor = floors.empty() ? Monomial() : floors[relation];
-    LevelWalk(f, slack, columns.levels() - 1, poll, floor).run([&](const Monomial& m) {
+    Tube around = columns.tube;
+    for (double& radius : around.radii) radius *= 2;
+    LevelWalk(f, slack, columns.levels() - 1, poll, around, floor).run([&](const Monomial& m) {
       if (!f.congruences.empty() && !f.in_lattice(op[0].apply(m))) return;
       if (!f.symmetries.empty() && !columns.represents_orbit(m)) return;
+      if (!around.slope.empty() && !has_columns(op, m, columns)) return;
       if (found.size() >= limit) throw TooLarge{};
       found.push_back(m);
     });
     return found;
+  }
+
+  static bool has_columns(const Operator& op, const Monomial& multiplier, const Columns& columns) {
+    const u64 key = monomial_key(multiplier);
+    for (const Shift& shift : op)
+      if (!shift.kills(multiplier) && columns.find(key + shift.key) < 0) return false;
+    return true;
   }
 
   // For each shift of the operator its column, or -1 if it kills the multiplier.

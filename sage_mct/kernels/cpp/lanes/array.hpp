@@ -25,7 +25,7 @@ class Array {
 
   void clear() { size_ = 0; }
   void resize(size_t size) {
-    if (size > capacity_) reserve(size, size_);
+    if (size > capacity_) reserve(std::max(size, size_ + size_ / 2), size_);
     if (size > size_) std::memset(static_cast<void*>(data_ + size_), 0, (size - size_) * sizeof(T));
     size_ = size;
   }

@@ -48,6 +48,13 @@ class Echelon {
     grow();
   }
 
+  // No row reaches more than `depth` levels below its own, so neither does what it becomes.
+  void note_depth(int level, const Entries& lower) {
+    for (const Entry& e : lower)
+      if (e.column < bottom(level)) depth = level - level_of(starts, e.column);
+  }
+  int bottom(int level) const { return starts[std::max(level - depth, 0)]; }
+
   // work += c entries. Entries with the same parameter monomial are neighbours.
   void add_entries(const Entries& entries, Vec c) { add_entries(work.data(), entries, c); }
   void add_entries(Vec* w, const Entries& entries, Vec c) const {
@@ -104,6 +111,7 @@ class Echelon {
   std::vector<int> index;
   Array<T> value;
   Vecs parameters, work, multipliers;
+  int depth = 0;
   // The lanes that count; the others may hold anything.
   unsigned lanes = ALL_LANES;
 

@@ -27,19 +27,26 @@ class LaneLearner final : public Learner {
     }
     const int level = columns_.levels() - 1;
     E.grow();
+    for (const RowPointer& row : rows)
+      if (row) E.note_depth(row->level, row->lower);
     const Queue queue = in_order(rows);
     for (RowPointer& row : rows)
       if (row && row->level == level && E.pivot_of[row->top[0].column] < 0) keep_unreduced(std::move(row));
     return select(queue, true, max_entries, 1, poll) && select(queue, false, max_entries, threads, poll);
   }
 
+  void narrow(const std::vector<double>& slope, const std::vector<double>& radii) override {
+    columns_.tube = {slope, radii};
+  }
+
   bool confine(Poll& poll) override {
-    basis_.clear(), touched_.assign(E.pivots.size(), false);
-    std::vector<bool> in_basis(columns_.size());
+    basis_.clear();
     std::vector<Product> queue;
     for (int i = 0; i < problem_->elements; ++i) queue.push_back(element(i));
     for (const Product& product : queue)
       if (!fits(product)) return false;
+    touched_.assign(E.pivots.size(), false);
+    std::vector<bool> in_basis(columns_.size());
     while (!queue.empty()) {
       poll();
       for (int l = 0; l < W && !queue.empty(); ++l, queue.pop_back()) {
@@ -81,6 +88,8 @@ class LaneLearner final : public Learner {
     return result;
   }
 
+  bool basis_ends_before(int column) const override { return basis_.empty() || basis_.back() < column; }
+
   // Prunes backwards from the pivots that confine() used.
   std::shared_ptr<Trace> trace() const override {
     std::vector<bool> needed = touched_;
@@ -120,6 +129,8 @@ class LaneLearner final : public Learner {
     return {problem_->action(action, component), m};
   }
   bool fits(const Product& product) const {
+    if (!columns_.tube.slope.empty())
+      return Problem::has_columns(problem_->operators[product.op], product.multiplier, columns_);
     for (const Shift& shift : problem_->operators[product.op])
       if (!shift.kills(product.multiplier) &&
           problem_->filtration.level(shift.apply(product.multiplier)) >= columns_.levels())
@@ -217,7 +228,7 @@ class LaneLearner final : public Learner {
     for (size_t k = 0; k < descent.used.size(); ++k)
       if (const Word c = take(descent.multiples[k], lane); c != 0) E.push(pivot.used, descent.used[k], c);
     pivot.fallen = E.open();
-    for (int column = 0; column < E.starts[descent.level] && !top_only; ++column)
+    for (int column = E.bottom(descent.level); column < E.starts[descent.level] && !top_only; ++column)
       if (const Word c = take(work[column], lane); c != 0 && !pivot.given) E.push(pivot.fallen, column, c);
     descent.apply(E.add_pivot(pivot));
     for (Functionals& set : functionals_) set.note_pivot(pivot.lead);

@@ -12,6 +12,9 @@ class LaneReplay final : public Replay {
     for (const Trace::Row& row : trace->rows) poll(), rows_.push_back(specialise(row, scalars));
     for (const Trace::Row& row : trace->targets) poll(), targets_.push_back(specialise(row, scalars));
     for (int i = 0; i < tags_; ++i) rows_[i].lower.push_back({i, trace->problem->parameters, F.in(p - 1)});
+    State E(F, starts_);
+    for (const Row& row : rows_) E.note_depth(row.level, row.lower);
+    depth_ = E.depth;
     for (int column : trace->basis) outputs_.push_back(column + tags_);
     for (int i = 0; i < tags_; ++i) outputs_.push_back(i);
   }
@@ -19,6 +22,7 @@ class LaneReplay final : public Replay {
   Matrix run(View points, Poll& poll) const override {
     Matrix result(points.rows, targets_.size() * outputs_.size() + 1);
     State E(F, starts_);
+    E.depth = depth_;
     for (size_t first = 0; first < points.rows; first += W) {
       const size_t count = std::min<size_t>(W, points.rows - first);
       E.clear();
@@ -119,7 +123,7 @@ class LaneReplay final : public Replay {
     pivot.used = used;
     pivot.fallen = E.open();
     if (row.level > level)
-      for (int column = 0; column < starts_[level]; ++column) move(E, pivot.fallen, column, E.work[column]);
+      for (int column = E.bottom(level); column < starts_[level]; ++column) move(E, pivot.fallen, column, E.work[column]);
     else
       pivot.given = &row.lower;
     E.add_pivot(pivot);
@@ -167,6 +171,7 @@ class LaneReplay final : public Replay {
   const std::shared_ptr<Trace> trace_;
   const Field F;
   const int tags_;
+  int depth_ = 0;
   std::vector<int> starts_, outputs_;
   std::vector<Row> rows_, targets_;
 };
