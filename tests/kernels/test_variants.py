@@ -81,6 +81,35 @@ def test_rational_interpolation(p, degrees):
     assert engine.interpolate(p, nodes[1:], values[1:], 4, 1).size == 0
 
 
+@pytest.mark.parametrize("p", [998244353, LARGEST, 2**61 - 1])
+@pytest.mark.parametrize("degrees", [(700, 650), (40, 900), (900, 3)])
+def test_long_rational_interpolation(p, degrees):
+    rng, (top, bottom) = random.Random(p), degrees
+    rows = np.zeros((3, max(degrees) + 1), dtype=np.uint64)
+    rows[:2, : top + 1] = [[rng.randrange(1, p) for _ in range(top + 1)] for _ in range(2)]
+    rows[2, : bottom + 1] = [*(rng.randrange(1, p) for _ in range(bottom)), 1]
+    nodes = rng.sample(range(p), top + bottom + 5)
+    powers = engine.monomial_values(p, [[z] for z in nodes], [[e] for e in range(rows.shape[1])])
+    values = engine.multiply(p, powers, rows.T).tolist()
+    values = [[a * pow(v[2], -1, p) % p for a in v[:2]] for v in values]
+    assert np.array_equal(engine.interpolate(p, nodes, values, 4, 1), rows)
+
+
+@pytest.mark.parametrize("p", [998244353, LARGEST, 2**61 - 1])
+@pytest.mark.parametrize("size", [1, 2, 3, 5, 9, 14, 23])
+def test_the_check_at_points_sees_each_entry(p, size):
+    rng = random.Random(size)
+    numerator = residues(rng, p, 3, size * size).astype(np.uint64).reshape(3, size, size)
+    element = np.array([[rng.randrange(1, p) for _ in range(size)]], dtype=np.uint64)
+    system = engine.EulerSystem(p, 2, numerator, [[0, 1], [5, 1]], [1, 2], element, [0, 1])
+    relation = system.eliminate(0, 0, (), 0, 2)
+    assert system.annihilates(relation, 1, 1)
+    for _ in range(10):
+        wrong, place = relation.copy(), tuple(map(rng.randrange, relation.shape))
+        wrong[place] = (int(wrong[place]) + 1) % p
+        assert not system.annihilates(wrong, 1, 1)
+
+
 @pytest.mark.parametrize("count", [1, 2, 9, 111, 112, 250])
 def test_chinese_remainders(count):
     rng = random.Random(count)
@@ -126,6 +155,13 @@ def test_big_integers():
         assert (packed % p).tolist() == [v % p for v in values]
     assert Integers.pack([5, -8, 7]).first_longer_than(3) is None
     assert Integers.pack([5, -9, 7]).first_longer_than(3) == -9
+
+
+@pytest.mark.parametrize("value", [0, -1, 2**63 - 1, 2**63, -(2**63), 1 - 2**63, -(2**127), 3**99])
+def test_integers_in_more_and_fewer_words(value):
+    packed = Integers.pack([value, -5])
+    assert packed.widened(5).unpack() == [value, -5]
+    assert np.array_equal(packed.widened(5).shortened().words, packed.words)
 
 
 def test_primes():

@@ -5,8 +5,11 @@ import random
 import resource
 import shutil
 import signal
+import stat
+import threading
 import time
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -83,6 +86,58 @@ def test_damage_is_repaired(tmp_path, stage, damage):
     with pytest.warns(UserWarning, match="truncated or corrupt"):
         assert SIX.ode(checkpoint=tmp_path, threads=1) == expected
     assert path.read_bytes() == intact
+
+
+@pytest.mark.parametrize("stage", ["system", "operator"])
+@pytest.mark.parametrize("kind", ["folder", "loop", "pipe"])
+def test_a_file_that_cannot_be_read(tmp_path, stage, kind):
+    expected = SIX.ode(checkpoint=tmp_path)
+    path = max(tmp_path.glob(f"{stage}-*/*.image"))
+    path.unlink()
+    {"folder": os.mkdir, "loop": lambda p: os.symlink(p, p), "pipe": os.mkfifo}[kind](path)
+    with pytest.warns(UserWarning, match="cannot be read.*computing that prime again"):
+        assert SIX.ode(checkpoint=tmp_path, timeout=PATIENCE) == expected
+
+
+def test_the_folder_is_synced_after_each_rename(tmp_path, monkeypatch):
+    synced, fsync = set(), os.fsync
+
+    def noting(descriptor):
+        if stat.S_ISDIR(os.fstat(descriptor).st_mode):
+            synced.add(frozenset(name for name in os.listdir(descriptor) if name[0] != "."))
+        fsync(descriptor)
+
+    monkeypatch.setattr(os, "fsync", noting)
+    SIX.ode(checkpoint=tmp_path, threads=1)
+    names = [path.name for path in reversed(images(tmp_path))]
+    assert len(names) > 2 and {frozenset(names[: i + 1]) for i in range(len(names))} <= synced
+    assert frozenset(path.name for path in tmp_path.iterdir()) in synced
+
+
+def test_two_jobs_share_their_primes(tmp_path):
+    graphs, turns = RegularGraphs(7), threading.Barrier(2)
+
+    def in_step(count):
+        if count < 10:
+            turns.wait(PATIENCE)
+
+    def job(_):
+        with Recorder(in_step) as recorder:
+            return graphs.ode(checkpoint=tmp_path, executor=recorder), set(recorder.primes)
+
+    with ThreadPoolExecutor(2) as pool:
+        (first, ours), (second, theirs) = pool.map(job, range(2))
+    expected, alone = resumed(graphs, None)
+    assert first == second == expected
+    assert ours.isdisjoint(theirs) and len(ours | theirs) <= len(alone) + 4
+    assert not list(tmp_path.glob("*/.*"))
+
+
+def test_the_claim_of_a_dead_job_stops_nothing(tmp_path):
+    expected = SIX.ode(checkpoint=tmp_path)
+    for path in images(tmp_path):
+        path.rename(path.with_name(f".{path.stem}.claim"))
+    assert SIX.ode(checkpoint=tmp_path, timeout=PATIENCE) == expected
 
 
 def test_problems_share_a_folder_without_mixing(tmp_path):
