@@ -9,6 +9,7 @@ import os
 import subprocess
 import sys
 from fnmatch import fnmatch
+from functools import partial
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -41,7 +42,7 @@ def serve():
 
     print(json.dumps(sage_mct.__file__), flush=True)
     for line in sys.stdin:
-        print(json.dumps(measure(lambda job=JOBS[line.strip()]: run(*job[:3]))), flush=True)
+        print(json.dumps(measure(partial(run, *JOBS[line.strip()][:3]))), flush=True)
 
 
 def built_release():

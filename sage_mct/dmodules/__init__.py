@@ -5,6 +5,14 @@ from .certificates import combination_of_relations
 from .element import DModuleElement
 from .module import DModule, module_of
 from .scalar_extension import extend_scalars
-from .solver import deliver, eliminate, eliminate_for_user, solve, system, system_at_integers
+from .solver import (
+    deliver,
+    eliminate,
+    eliminate_for_user,
+    solve,
+    system,
+    system_at_integers,
+    without_the_system,
+)
 
 __all__ = ["DModule", "DModuleElement", "DModules"]

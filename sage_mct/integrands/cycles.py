@@ -60,8 +60,8 @@ class _CycleWriter(SummandWriter):
         self.exponential, self.powers = summand.exponential, dict(summand.powers)
         self.calls, self.element = _without_repeats(summand)
         self.scales = dict.fromkeys(scope.variables, scope.ring.one())
-        self.deferred = summand.deferred
-        inner, inverted = [*summand.inverted(), *self.deferred], []
+        self.deferred = dict(summand.deferred)
+        inner, inverted = summand.inverted(), []
         for p in summand.poles(scope):
             x = scope.support(p)[0]
             if scope.is_fixed(p) and not any(map(p.divides, inner)) and self._absorb(p, x):
@@ -77,6 +77,7 @@ class _CycleWriter(SummandWriter):
         """Move the power of ``p`` from the element to the generator, if that is wise."""
         parts = map(Ratio.of, self.element.values())
         k = min(split_off(p, a)[0] - split_off(p, b)[0] for a, b in parts)
+        k -= self.deferred.get(p, 0)
         if p not in self.powers:
             k = min(k, -1)
         # A symbolic exponent in x leaves no late relation at infinity.
@@ -84,6 +85,7 @@ class _CycleWriter(SummandWriter):
         if k < -1 and -k * p.degree(x) > _MOST_ZEROS and p != x and not generic:
             return False
         self.powers[p] = self.powers.get(p, 0) + k
+        k += self.deferred.pop(p, 0)
         self.element = {key: c * p**-k for key, c in self.element.items()}
         return True
 

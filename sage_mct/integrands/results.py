@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from sage.all import ZZ
 
-from ..dmodules import eliminate, solve, system
+from ..dmodules import eliminate, solve, system, without_the_system
 from ..modular import Problem, runs_on_the_engine
 from ..operators import FlatOperator, Result, flat_operators, make_operator, make_result
 from ..runtime import Jobs, Options
@@ -35,8 +35,9 @@ def _at_zero(problem: Problem, spare: str, options: Options) -> Result:
     """The limit of the telescoper of a deformed integrand, as the constant ``spare`` tends to 0."""
     exact = options.without_prime()
     domain = problem.domain
-    if len(domain.variables) == 1 and len(domain.constants) > 1:
-        deformed = solve(problem, exact)
+    is_ode = len(domain.variables) == 1 and len(domain.constants) > 1
+    deformed = solve(problem, exact) if is_ode else without_the_system(problem, exact, False)
+    if deformed is not None:
         return simplest(make_result(_limits(deformed, spare), deformed.is_proved()))
     found = system(problem, exact)
     # Elimination with a constant is slower, but the limit of a system is found at random.

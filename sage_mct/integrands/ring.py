@@ -61,10 +61,10 @@ def factors(p: Polynomial) -> list[tuple[Polynomial, int]]:
 
 def split_off(p: Polynomial, f: Polynomial) -> tuple[int, Polynomial]:
     """The multiplicity of ``p`` in the non-zero polynomial ``f``, and what is left."""
-    count = 0
-    while p.divides(f):
-        count, f = count + 1, f // p
-    return count, f
+    if not p.divides(f):
+        return 0, f
+    pairs, f = split_off(p * p, f // p)
+    return (2 * pairs + 2, f // p) if p.divides(f) else (2 * pairs + 1, f)
 
 
 def valuation(p: Polynomial, f: RationalFunction) -> int:

@@ -22,8 +22,9 @@ from .symbols import multiplicands
 #: Rational coefficients, by a product of primitives and the order of derivation of each function.
 Multiplier = dict[tuple[tuple[Function, ...], tuple[int, ...]], RationalFunction]
 T = TypeVar("T")
-#: A denominator with more terms takes longer to expand and to factor than a small integral.
-_MOST_TERMS = 1000
+#: A denominator with more terms takes longer to expand and to factor than a small integral. In one
+#: variable its degree is then higher, and its coefficients are longer.
+_MOST_TERMS = 100, 1000
 
 
 @dataclass
@@ -99,11 +100,11 @@ def _without_large_powers(scope: Scope, f: Formula) -> tuple[Formula, dict[Polyn
             continue
         base, exponent = g.operands()
         p = scope.rational(base) if scope.is_active(base) else None
-        if p is None or len(scope.support(p)) < 2 or not Ratio.of(p).denominator.is_one():
+        if p is None or not Ratio.of(p).denominator.is_one():
             continue
         p, order = Ratio.of(p).numerator, -integer_part(Ratio.of(scope.rational(exponent)))
         limits.require("exponent", order, "an exponent")
-        if order > 1 and terms_of_power(p, order) > _MOST_TERMS:
+        if order > 1 and terms_of_power(p, order) > _MOST_TERMS[len(scope.support(p)) > 1]:
             parts = [(q, k) for q, k in factors(p) if not scope.is_constant(q)]
             if all(scope.has_variables(q) for q, _ in parts):
                 operands[i] = base ** (exponent + order - 1)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain
 from operator import sub
@@ -28,10 +28,13 @@ _Numbered = list[tuple[Monomial, int]]
 def _distinct(domain: Domain, group: Sequence[Terms]) -> tuple[list[_Numbered], list[Scalar]]:
     """Long operators repeat a few coefficients, and Sage's work on each is what takes time."""
     # The hash of a fraction needs a gcd, which Sage does not have over every field.
-    places: dict[tuple[Polynomial, Polynomial], tuple[int, Scalar]] = {}
+    places: dict[Hashable, tuple[int, Scalar]] = {}
 
     def place(c: Scalar) -> int:
-        return places.setdefault(domain.fraction(c), (len(places), c))[0]
+        key = domain.fraction(c)
+        # That of a polynomial in one variable visits all its zeros.
+        is_long = key[0].degree() > 100
+        return places.setdefault(len(places) if is_long else key, (len(places), c))[0]
 
     numbered = [[(m, place(c)) for m, c in operator.items()] for operator in group]
     return numbered, [c for _, c in places.values()]
@@ -63,7 +66,8 @@ class Encoding:
         self.active = [i for i in range(count) if any(m[i] for m in monomials)] or [count - 1]
         self.monomials = [tuple(m[i] for i in (*self.active, count)) for m in monomials]
         self.scalars = Integers.pack([c for terms in self._terms for _, _, c in terms])
-        largest = max(map(abs, chain(*{m for a in self.operators for _, m in a})), default=0)
+        given = [*self.operators[: -len(self.elements)], problem.element]
+        largest = max(map(abs, chain(*{m for a in given for _, m in a})), default=0)
         limits.require("exponent", largest, "an exponent in the module")
         self.filtration = problem.filtration or self._weighted()
         numbering = {m: i for i, m in enumerate(monomials)}
@@ -87,7 +91,7 @@ class Encoding:
 
     @cached_property
     def expected_level(self) -> int:
-        """About where the confinement of a low element closes, if the relations are a good basis."""
+        """About where the confinement of a low element closes, if the relations are good."""
         relations, actions, _ = self.parts(self.spans)
         return sum(sorted(relations)[-self.problem.space.n :]) + sum(map(max, actions))
 

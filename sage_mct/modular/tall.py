@@ -113,7 +113,7 @@ def _has_a_low_degree(relation: _Relation, most: int, jobs: Jobs) -> bool:
     """Whether ``most`` points determine the relation on a random line."""
     p, (*origin, root) = random_specialisation(relation.encoding, jobs)
     (direction,) = random_points(p, jobs.random, 1, len(origin)).tolist()
-    box, used = _Replayed(relation, p, False, jobs), []
+    box, used = _Replayed(relation, p, False, jobs), list[Residues]()
     box.root = root
 
     def on_the_line(points: Sequence[Residues]) -> np.ndarray:
@@ -140,6 +140,6 @@ def ode_of_a_tall_element(encoding: Encoding, options: Options) -> FlatOperator 
         jobs.progress.stage("scalar ODE")
         found = Reconstruction(relation, False, jobs).lifted()
         coefficients = enumerate(map(domain.polynomial, [*found.numerators, found.denominator]))
-        terms = {(k,): c * derivatives.q**k for k, c in coefficients}
-        return FlatOperator(domain, terms).normalised()
+        L = FlatOperator(domain, {(k,): c * derivatives.q**k for k, c in coefficients})
+        return L.normalised()
     return None

@@ -102,6 +102,9 @@ def tower(ring: Ring) -> tuple[Ring, tuple[str, ...]]:
 
 def terms_of(polynomial: Polynomial) -> dict[Exponents, Number]:
     """The non-zero coefficients by exponent tuple, in one variable as in several."""
+    # Sage would make a number of each zero in a high power of one variable.
+    if isinstance(polynomial, Polynomial_rational_flint) and (top := polynomial.degree()) > 100:
+        return {(int(top - e),): c for e, c in reversed(polynomial.reverse().dict().items())}
     return {
         (tuple(e) if hasattr(e, "__len__") else (int(e),)): c for e, c in polynomial.dict().items()
     }

@@ -106,7 +106,8 @@ inline std::vector<Matrix> eliminate_each(const Kernels& kernels, u64 p, View ta
   for (size_t i = 0; i < tables.rows; ++i) {
     const View table{tables.data + i * tables.columns, tables.columns / width, width};
     const EulerSystem system = euler_system(F, table, size);
-    if (system.size) result[i] = kernels.eliminate(system, p, shape, random(), threads, workspace, poll);
+    if (system.size)
+      result[i] = kernels.eliminate(system, p, shape, random(), threads, workspace, poll);
   }
   return result;
 }
