@@ -1,34 +1,41 @@
-"""The largest ODEs, each checked against the series of the counts. Arguments are names of jobs.
+"""The largest ODEs, each checked with no use of the elimination. Arguments are names of jobs.
 
-The series comes from the first-order system and the first counts, with no elimination. Its first
-terms must also be those that the scalar product gives directly, with no reduction.
+The ODE must annihilate the series of the counts. That series comes from the first-order system, and
+its first terms must agree with a direct count of the complements. The ODE must also hold at a
+random point for a random solution of the system, which every one of its coefficients takes part in.
 """
 
+import random
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from functools import partial
 from itertools import repeat
 from pathlib import Path
 
 from measure import measure
-from sage.all import GF
+from sage.all import GF, factorial
 
 from sage_mct import RegularGraphs, load_operator, save_operator
 from sage_mct.dmodules import system
 from sage_mct.modular import SeriesSolution
+from sage_mct.operators import Fractions
 from sage_mct.runtime import running
+
+sys.path.append(str(Path(__file__).resolve().parent.parent / "tests" / "graphs"))
+from direct_count import direct_counts  # noqa: E402
 
 PRIME = 2013265921
 RING = GF(PRIME)["t"]
-DIRECT_TERMS = 4
-# The degree of the graphs, the prime, and the targets in seconds and gigabytes.
+COMPLEMENTS = 6
+# The degree of the graphs, the prime, and a bound on the terms of the series.
 JOBS = {
-    "8": (8, None, None, None),
-    "9": (9, None, None, 4),
-    "10": (10, None, 1200, 12),
-    "10-modular": (10, PRIME, None, None),
-    "11-modular": (11, PRIME, 1800, 16),
+    "8": (8, None, None),
+    "9": (9, None, None),
+    "10": (10, None, None),
+    "10-modular": (10, PRIME, None),
+    "11-modular": (11, PRIME, 5000),
 }
 
 
@@ -41,27 +48,22 @@ def compute(graphs, prime, folder):
     return seconds, int(ode.order()), int(ode.degree())
 
 
-def series(graphs, count):
-    product = graphs._product
-    with running({"progress": False}) as options:
-        found = system(product.problem, options)
-    first_terms = partial(product.taylor_coefficients, [m for _, m in found.basis])
-    terms = SeriesSolution(found, first_terms, count, repeat(PRIME)).terms
-    direct = product.taylor_coefficients([(0,) * product.k], DIRECT_TERMS)
-    if RING(terms[:DIRECT_TERMS]) != RING([c for (c,) in direct]):
-        sys.exit("the series does not start with the counts")
-    return RING(terms)
-
-
 def fingerprint(coefficients):
     """The sum of c_i(2) 3^i modulo PRIME, with the last coefficient made monic."""
     return RING([c(2) for c in coefficients])(3) / coefficients[-1].leading_coefficient()
 
 
-def check(graphs, coefficients):
-    """How many terms of the ODE applied to the series vanish: enough to meet every coefficient."""
-    count = max(c.degree() for c in coefficients) + 2 * len(coefficients)
-    derivative, total = series(graphs, count + len(coefficients)), RING.zero()
+def check_on_the_counts(product, found, coefficients, most):
+    """How many terms of the ODE applied to the series vanish: by default, past its degree."""
+    count = most or max(c.degree() for c in coefficients) + 2 * len(coefficients)
+    first_terms = partial(product.taylor_coefficients, [m for _, m in found.basis])
+    terms = SeriesSolution(found, first_terms, count + len(coefficients), repeat(PRIME)).terms
+    # The complement of a k-regular graph on k + d + 1 vertices is d-regular.
+    for d in range(COMPLEMENTS):
+        n = product.k + d + 1
+        if (factorial(n) * terms[n] - direct_counts(n + 1, [d])[n]) % PRIME:
+            sys.exit(f"the series has the wrong count on {n} vertices")
+    derivative, total = RING(terms), RING.zero()
     for c in coefficients:
         total += c.multiplication_trunc(derivative, count)
         derivative = derivative.derivative()
@@ -70,9 +72,23 @@ def check(graphs, coefficients):
     return count
 
 
+def check_at_a_point(found, coefficients):
+    point, start = random.randrange(PRIME), [random.randrange(PRIME) for _ in found.basis]
+    shift = RING([point, 1])
+    matrix, coordinates = (
+        Fractions([RING(f)(shift) for f in numerators], RING(denominator)(shift))
+        for numerators, denominator in (*found.matrices, found.coordinates)
+    )
+    moved = replace(found, matrices=[matrix], coordinates=coordinates)
+    terms = SeriesSolution(moved, lambda _: [start], len(coefficients), [PRIME]).terms
+    parts = [c(point) * factorial(i) * terms[i] for i, c in enumerate(coefficients)]
+    if sum(parts) or not any(parts):
+        sys.exit(f"the ODE fails at t = {point}")
+
+
 def main(names):
     for name in names:
-        k, prime, *targets = JOBS[name]
+        k, prime, most = JOBS[name]
         graphs = RegularGraphs(k)
         with tempfile.TemporaryDirectory() as temporary:
             folder = Path(temporary)
@@ -81,9 +97,12 @@ def main(names):
             image = [RING(c.numerator()) for c in load_operator(folder / "image.mct").list()]
         seconds, order, degree = run.result
         print(f"{name}: order {order}, degree {degree}, fingerprint {fingerprint(image)}")
-        print(f"  {seconds:.1f} s and {run.megabytes / 1000:.2f} GB, for targets of {targets}")
-        print(f"  {disk:.2f} GB on disk", flush=True)
-        print(f"  it annihilates the series modulo t^{check(graphs, image)}", flush=True)
+        print(f"  {seconds:.1f} s, {run.megabytes / 1000:.2f} GB, and {disk:.2f} GB on disk")
+        with running({"progress": False, "prime": PRIME}) as options:
+            found = system(graphs._product.problem, options)
+        check_at_a_point(found, image)
+        count = check_on_the_counts(graphs._product, found, image, most)
+        print(f"  it holds at a point, and on the series modulo t^{count}", flush=True)
 
 
 if __name__ == "__main__":

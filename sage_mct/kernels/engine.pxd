@@ -16,6 +16,12 @@ cdef extern from "rounding.hpp" namespace "mct" nogil:
         void leave()
 
 
+cdef extern from "lehmer.hpp" nogil:
+    vector[int64_t] c_euclid_steps "mct::euclid_steps"(
+        int64_t, int64_t, int64_t
+    ) except +translate_exception
+
+
 cdef extern from "dispatch.hpp" namespace "mct" nogil:
     cdef cppclass Matrix:
         size_t rows, columns

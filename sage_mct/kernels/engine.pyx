@@ -503,6 +503,10 @@ def unpack_integers(words):
     return result
 
 
+def euclid_steps(int64_t a, int64_t b, int64_t bound):
+    return c_euclid_steps(a, b, bound)
+
+
 def exercise(kernel, uint64_t p, size_t size, double count):
     with DefaultRounding():
         return _select(p).exercise(kernel.encode(), p, size, count)

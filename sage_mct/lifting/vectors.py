@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 
-from ..kernels import check
+from ..kernels import check, engine
 
 #: A number counts as found when it is this many bits shorter than the modulus.
 MARGIN = 20
@@ -20,6 +20,12 @@ def denominator_of(value: int, modulus: int) -> int | None:
     threshold = MARGIN + 2 * modulus.bit_length().bit_length()
     a, b, previous, current = modulus, value % modulus, 0, 1
     while b:
+        shift = max(a.bit_length() - 62, 0)
+        p, q, r, s = engine.euclid_steps(a >> shift, b >> shift, 1 << MARGIN)
+        if q:
+            a, b = p * a + q * b, r * a + s * b
+            previous, current = p * previous + q * current, r * previous + s * current
+            continue
         quotient, remainder = divmod(a, b)
         # A multiple of one of the primes is no denominator: it only erases that prime's image.
         if quotient >> threshold and math.gcd(current, modulus) == 1:

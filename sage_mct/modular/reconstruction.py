@@ -74,6 +74,7 @@ class Reconstruction:
         self.encoding = encoding = learnt.encoding
         self.nvars, self._points = len(encoding.active), 0
         self._odd: np.ndarray | None = None
+        self._latest: _Replayed | None = None
         self.is_empty = not learnt.basis and not (cofactors and learnt.rows())
 
     def identity(self) -> list[object]:
@@ -113,11 +114,16 @@ class Reconstruction:
         rows = self.encoding.numbers.joined(blocks)
         return self._polynomials(tag, rows, self.encoding.domain.ground)
 
+    def _box(self, p: int) -> _Replayed:
+        if self._latest is None or self._latest.p != p:
+            self._latest = _Replayed(self.learnt, p, self.cofactors, self.jobs)
+        return self._latest
+
     def _find_parities(self, p: int | None) -> None:
         """Over the rationals a random prime decides, since any fixed one could be unlucky."""
         if self.nvars == 1 == self.encoding.numbers.degree:
             p = p or random_specialisation(self.encoding, self.jobs)[0]
-            box = _Replayed(self.learnt, p, self.cofactors, self.jobs)
+            box = self._box(p)
             (box.root,) = self.encoding.numbers.roots(p)
             self._odd = odd_entries(box, p, self.jobs.random)
 
@@ -142,7 +148,7 @@ class Reconstruction:
 
     def _image(self, p: int) -> Image | None:
         """The coefficients on each power of the field's generator, the highest power first."""
-        box, found = _Replayed(self.learnt, p, self.cofactors, self.jobs), []
+        box, found = self._box(p), []
         roots = self.encoding.numbers.roots(p)
         for box.root in roots:  # noqa: B020
             try:
@@ -179,7 +185,7 @@ class Reconstruction:
 
     def _holds(self, tag: Sequence[int], matrix: np.ndarray, p: int) -> bool:
         """Compare with the replay at fresh points."""
-        box = _Replayed(self.learnt, p, self.cofactors, self.jobs)
+        box = self._box(p)
         roots, rng = self.encoding.numbers.roots(p), self.jobs.random
         box.root = rng.choice(roots)
         matrix = self.encoding.numbers.at_root(p, box.root, matrix)

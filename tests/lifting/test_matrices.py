@@ -100,6 +100,15 @@ def test_nothing_is_returned_without_confirmation():
         lifted([[1, 2]], refusals=len(PRIMES))
 
 
+@pytest.mark.parametrize("seed", range(30))
+def test_denominators_of_any_length(seed):
+    rng = random.Random(seed)
+    a, b = (rng.getrandbits(rng.choice([1, 30, 62, 200, 3000])) + 1 for _ in range(2))
+    modulus = prod(islice(descending_primes(), (a * b).bit_length() // 46 + 3))
+    value = rng.choice([-1, 1]) * a * pow(b, -1, modulus)
+    assert denominator_of(value, modulus) == b // gcd(a, b)
+
+
 def test_unbalanced_fractions():
     modulus = prod(PRIMES[:10])
     for numerator, denominator in [(3**250, 7), (-5, 11**110), (2**200 + 1, 3**125)]:

@@ -94,30 +94,40 @@ class CosetSolver {
       const u64 y = F.pow(F.out(z.v[l]), span);
       for (u64 m = 0, power = 1; m < folds; ++m, power = F.mul(power, y)) powers.push_back(F.in(power));
     }
-    Vecs values(W * n);
+    // Vectors that are shorter than a cache line must leave in long runs, so from several strips.
+    const size_t strips = places_.size() / W, stride = W * n + 2;
+    const size_t group = sizeof(Vec) < 64 ? std::clamp<size_t>(CACHED / 16 / stride, 2, strips + 1) : 1;
+    Vecs values(group * stride);
     for (size_t i = 0; i <= r_; ++i)
-      for (size_t k = 0; k * W < places_.size(); ++k) {
-        const int* const places = &places_[k * W];
-        if (*std::max_element(places, places + W) < 0) continue;
-        if (k % 8 == 0) poll();
-        if (span > n)
-          fold<1>(numerators_[i][k], numerators_[i].length, powers.data(), folds, values.data());
-        else
-          fold<W>(numerators_[i][k], numerators_[i].length, powers.data(), folds, values.data());
-        for (size_t c = 0; c < cosets.size(); ++c) cosets[c].forward(&values[c * span], 1);
+      for (size_t first = 0; first < strips; first += group) {
+        const size_t count = std::min(group, strips - first);
+        poll();
+        for (size_t k = 0; k < count; ++k) {
+          const int* const places = &places_[(first + k) * W];
+          if (*std::max_element(places, places + W) < 0) continue;
+          Vec* const own = &values[k * stride];
+          if (span > n)
+            fold<1>(numerators_[i][first + k], numerators_[i].length, powers.data(), folds, own);
+          else
+            fold<W>(numerators_[i][first + k], numerators_[i].length, powers.data(), folds, own);
+          for (size_t c = 0; c < cosets.size(); ++c) cosets[c].forward(own + c * span, 1);
+        }
         Vec* out = matrices + i * r_;
         // The next strip is fetched meanwhile.
-        const bool last = (k + 1) * W == places_.size();
+        const bool last = first + count == strips;
         const Strips& next = numerators_[last && i < r_ ? i + 1 : i];
-        const Vec *ahead = next[last ? 0 : k + 1], *const end = ahead + std::min(next.length, AHEAD);
+        const Vec *ahead = next[last ? 0 : first + count], *const end = ahead + std::min(next.length, AHEAD);
         for (size_t j = 0, share = (end - ahead) / n + 1; j < n; ++j, out += size) {
           for (const Vec* stop = ahead + std::min<size_t>(share, end - ahead); ahead < stop;) __builtin_prefetch(ahead++, 0, 2);
-          Vec square[W];
-          unrolled<W>([&](int l) MCT_INLINE { square[l] = values[l * n + j]; });
-          transpose(square);
-          unrolled<W>([&](int l) MCT_INLINE {
-            if (places[l] >= 0) streams ? stream(out + places[l], square[l]) : void(out[places[l]] = square[l]);
-          });
+          for (size_t k = 0; k < count; ++k) {
+            const int* const places = &places_[(first + k) * W];
+            Vec square[W];
+            unrolled<W>([&](int l) MCT_INLINE { square[l] = values[k * stride + l * n + j]; });
+            transpose(square);
+            unrolled<W>([&](int l) MCT_INLINE {
+              if (places[l] >= 0) streams ? stream(out + places[l], square[l]) : void(out[places[l]] = square[l]);
+            });
+          }
         }
       }
     end_streams();

@@ -9,14 +9,17 @@ inline double exercise_kernel(const std::string& kernel, const Field& F, size_t 
   const Transform transform(F, kernel == "transform" ? n : 1);
   double done = 0;
   while (done < count) {
-    if (kernel == "peak") {
+    if (kernel == "peak" && 0 < n && n <= 9) {
       // Independent sums on registers: nothing but the arithmetic units limits this loop.
-      Accumulator sums[6];
-      for (Accumulator& sum : sums) sum = Field::start();
-      for (int m = 0; m < 4096; ++m)
-        for (int i = 0; i < 6; ++i) Field::accumulate(sums[i], a[m & 1], a[2 + i]);
-      for (int i = 0; i < 6; ++i) work[i] = F.finish(sums[i]);
-      done += 6 * 4096 * W;
+      unrolled<9>([&](auto i) MCT_INLINE {
+        constexpr int N = i + 1;
+        if (n != N) return;
+        Sums<N> sums(F);
+        const Vec* const factors = a.data();
+        for (int m = 0; m < 4096; ++m) unrolled<N>([&](int s) MCT_INLINE { sums.add(s, factors[m & 1], factors[2 + s]); });
+        unrolled<N>([&](int s) MCT_INLINE { work[s] = sums[s]; });
+      });
+      done += n * 4096 * W;
     } else if (kernel == "solve") {
       work[0] = solver.solve(a.data(), x.data());
       // The Schur complements, then the weights and the back substitution.
