@@ -19,6 +19,11 @@ class Measurement(NamedTuple):
     megabytes: float
 
 
+def peak_megabytes() -> float:
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+
+
 def measure(function: Callable[[], Any], limit: float | None = None) -> Measurement | None:
     """Run ``function``, whose result must be small; ``None`` if it takes over ``limit`` seconds."""
     ours, theirs = multiprocessing.Pipe()
@@ -27,8 +32,7 @@ def measure(function: Callable[[], Any], limit: float | None = None) -> Measurem
         start = time.perf_counter()
         result = function()
         seconds = time.perf_counter() - start
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        theirs.send((result, seconds, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)))
+        theirs.send((result, seconds, peak_megabytes()))
 
     process = multiprocessing.get_context("fork").Process(target=child)
     process.start()

@@ -14,10 +14,10 @@ from functools import partial
 from itertools import repeat
 from pathlib import Path
 
-from measure import measure
+from measure import measure, peak_megabytes
 from sage.all import GF, factorial
 
-from sage_mct import RegularGraphs, load_operator, save_operator
+from sage_mct import RegularGraphs
 from sage_mct.dmodules import system
 from sage_mct.modular import SeriesSolution
 from sage_mct.operators import Fractions
@@ -37,15 +37,6 @@ JOBS = {
     "10-modular": (10, PRIME, None),
     "11-modular": (11, PRIME, 5000),
 }
-
-
-def compute(graphs, prime, folder):
-    """The seconds that the ODE takes. Its image modulo PRIME is left in the folder."""
-    start = time.perf_counter()
-    ode = graphs.ode(prime, checkpoint=folder, progress=False)
-    seconds = time.perf_counter() - start
-    save_operator(ode if prime else ode.modulo(PRIME), folder / "image.mct")
-    return seconds, int(ode.order()), int(ode.degree())
 
 
 def fingerprint(coefficients):
@@ -86,24 +77,25 @@ def check_at_a_point(found, coefficients):
         sys.exit(f"the ODE fails at t = {point}")
 
 
-def main(names):
-    for name in names:
-        k, prime, most = JOBS[name]
-        graphs = RegularGraphs(k)
-        with tempfile.TemporaryDirectory() as temporary:
-            folder = Path(temporary)
-            run = measure(lambda g=graphs, p=prime, f=folder: compute(g, p, f))
-            disk = sum(path.stat().st_size for path in folder.glob("*/*")) / 1e9
-            image = [RING(c.numerator()) for c in load_operator(folder / "image.mct").list()]
-        seconds, order, degree = run.result
-        print(f"{name}: order {order}, degree {degree}, fingerprint {fingerprint(image)}")
-        print(f"  {seconds:.1f} s, {run.megabytes / 1000:.2f} GB, and {disk:.2f} GB on disk")
-        with running({"progress": False, "prime": PRIME}) as options:
-            found = system(graphs._product.problem, options)
-        check_at_a_point(found, image)
-        count = check_on_the_counts(graphs._product, found, image, most)
-        print(f"  it holds at a point, and on the series modulo t^{count}", flush=True)
+def record(name):
+    k, prime, most = JOBS[name]
+    graphs = RegularGraphs(k)
+    with tempfile.TemporaryDirectory() as folder:
+        start = time.perf_counter()
+        ode = graphs.ode(prime, checkpoint=folder, progress=False)
+        seconds, memory = time.perf_counter() - start, peak_megabytes() / 1000
+        disk = sum(path.stat().st_size for path in Path(folder).glob("*/*")) / 1e9
+        print(f"{name}: order {ode.order()}, degree {ode.degree()}")
+        print(f"  {seconds:.1f} s, {memory:.2f} GB, and {disk:.2f} GB on disk", flush=True)
+        image = [RING(c.numerator()) for c in (ode if prime else ode.modulo(PRIME)).list()]
+    print(f"  fingerprint {fingerprint(image)}", flush=True)
+    with running({"progress": False, "prime": PRIME}) as options:
+        found = system(graphs._product.problem, options)
+    check_at_a_point(found, image)
+    count = check_on_the_counts(graphs._product, found, image, most)
+    print(f"  it holds at a point, and on the series modulo t^{count}", flush=True)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["8", "10-modular"])
+    for job in sys.argv[1:] or ["8", "10-modular"]:
+        measure(partial(record, job))

@@ -163,6 +163,8 @@ def read_polynomial(source: Reader, domain: Domain) -> Polynomial:
         starts = range(0, len(flat), count)
         exponents = (_exponents(source, flat[i : i + count], count) for i in starts)
         return domain.from_terms(dict(zip(exponents, map(domain.ground, coefficients))))
+    if domain.ground.is_prime_field() and (p := int(domain.ground.characteristic())):
+        return from_integers(domain.ring)([n % p for n in source.integers()])
     if domain.ground is not QQ:
         return domain.ring(read_elements(source, domain.ground))
     denominator, *numerators = source.integers()
