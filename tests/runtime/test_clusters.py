@@ -1,5 +1,6 @@
 """Real Dask clusters on the loopback interface, and what can go wrong with them."""
 
+import functools
 import os
 import signal
 import subprocess
@@ -38,6 +39,19 @@ def exits():
 @pytest.fixture
 def impatient(monkeypatch):
     monkeypatch.setattr(liaison, "PATIENCE", 0.5)
+
+
+@pytest.fixture
+def slow_workers(monkeypatch):
+    """Workers in this process take so long that a fault always comes before the end of a run."""
+    image = EulerForm.image
+
+    @functools.wraps(image)
+    def slow(*arguments):
+        time.sleep(0.3 * threading.current_thread().name.startswith("Dask"))
+        return image(*arguments)
+
+    monkeypatch.setattr(EulerForm, "image", slow)
 
 
 @pytest.fixture
@@ -129,7 +143,7 @@ def test_a_client_that_was_closed(start, expected, prime):
     assert found == (expected.modulo(prime) if prime else expected)
 
 
-def test_a_client_that_is_closed_during_the_run(start, impatient, expected, tmp_path):
+def test_a_client_that_is_closed_during_the_run(start, impatient, slow_workers, expected, tmp_path):
     client = start()
     closer = after_some_primes(tmp_path, client.close)
     with pytest.warns(UserWarning, match="the executor"):
@@ -137,7 +151,7 @@ def test_a_client_that_is_closed_during_the_run(start, impatient, expected, tmp_
     closer.join()
 
 
-def test_a_scheduler_that_dies(scheduler, impatient, expected, tmp_path):
+def test_a_scheduler_that_dies(scheduler, impatient, slow_workers, expected, tmp_path):
     process, client = scheduler
     killer = after_some_primes(tmp_path, process.kill)
     with pytest.warns(UserWarning, match="the executor"):
@@ -158,7 +172,7 @@ def test_a_frozen_scheduler(scheduler, expected, monkeypatch):
     assert client.submit(abs, -1).result(PATIENCE) == 1
 
 
-def test_all_workers_leave(start, impatient, expected, tmp_path):
+def test_all_workers_leave(start, impatient, slow_workers, expected, tmp_path):
     client = start(2)
     closer = after_some_primes(tmp_path, lambda: client.cluster.scale(0))
     with pytest.warns(UserWarning, match="has no workers; using threads"):
