@@ -175,9 +175,15 @@ def test_a_frozen_scheduler(scheduler, expected, monkeypatch):
 def test_all_workers_leave(start, impatient, slow_workers, expected, tmp_path):
     client = start(2)
     closer = after_some_primes(tmp_path, lambda: client.cluster.scale(0))
-    with pytest.warns(UserWarning, match="has no workers; using threads"):
+    # The client does not answer while it waits for a result that left with its worker.
+    with pytest.warns(UserWarning, match="(has no workers|does not answer); using threads"):
         assert SEVEN.ode(executor=client, checkpoint=tmp_path, timeout=PATIENCE) == expected
     closer.join()
+
+
+def test_a_cluster_without_workers(start, impatient, expected):
+    with pytest.warns(UserWarning, match="has no workers; using threads"):
+        assert SEVEN.ode(executor=start(0), timeout=PATIENCE) == expected
 
 
 def in_use(executor, wanted):
