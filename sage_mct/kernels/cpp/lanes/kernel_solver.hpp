@@ -27,7 +27,7 @@ class KernelSolver {
     size_t j = 0;
     for (; j < n % TILE_ROWS; ++j) eliminate<1>(a, j);
     for (; j < n; j += TILE_ROWS) eliminate<TILE_ROWS>(a, j);
-    Vec* const last = &upper_[start(n)];
+    Vec* const last = upper_.data() + start(n);
     for (size_t m = 0; m < n; ++m)
       last[m] = m + 1 < n ? F.mul(last[m], F.mul(weights_[m], pivot_)) : F.neg(last[m]);
     substitute(x);
