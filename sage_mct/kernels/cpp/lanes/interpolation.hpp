@@ -101,7 +101,7 @@ class Samples {
       for (end = first; end + 1 < starts.size() && starts[end + 1] - starts[first] <= CHUNK;) ++end;
       in_parallel(end - first, threads, poll, [&](size_t b, size_t worker, Poll& own) {
         own();
-        write_rows(batches_[first + b], factor, works[worker], &rows[(starts[first + b] - starts[first]) * width]);
+        write_rows(batches_[first + b], factor, works[worker], rows.data() + (starts[first + b] - starts[first]) * width);
       });
       add_lagrange_terms(master, starts[first], std::min(m, starts[end]) - starts[first], rows, coefficients, threads, poll);
     }
