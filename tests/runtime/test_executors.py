@@ -92,6 +92,20 @@ def test_a_thread_pool_that_breaks(expected):
         assert SEVEN.ode(executor=pool) == expected
 
 
+@pytest.mark.filterwarnings("error:the executor")
+def test_a_dask_cluster_that_loses_a_worker(expected, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": str(tmp_path)}
+    settings["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    cluster = distributed.LocalCluster(n_workers=2, threads_per_worker=1, **settings)
+    with cluster, distributed.Client(cluster) as client:
+        assert SEVEN.ode(executor=client) == expected
+        victim = min(client.run(os.getpid).values())
+        saboteur = Saboteur(client, lambda: os.kill(victim, signal.SIGKILL))
+        assert SEVEN.ode(executor=saboteur) == expected
+        assert saboteur.count > 20 and victim not in client.run(os.getpid).values()
+
+
 def test_calls_from_several_threads():
     jobs = [
         lambda k=k, loops=loops: (RegularGraphs(k, loops).ode(), RegularGraphs(k, loops).counts(12))
