@@ -172,7 +172,9 @@ def without_the_system(problem: Problem, options: Options, any_element: bool) ->
     require_hypotheses(problem, False)
     encoding = Encoding(problem)
     L = ode_of_a_tall_element(encoding, options) if tall else None
-    if L is None and (not any_element or (L := ode_along_a_trace(encoding, options)) is None):
+    if L is None and any_element:
+        L = ode_along_a_trace(encoding, options)
+    if L is None:
         return None
     if options.prime is None or L.domain.ground.characteristic():
         return make_operator(L)
