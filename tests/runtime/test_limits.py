@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -69,7 +70,8 @@ def test_large_exponents_do_not_wrap(exponent):
 
 @needs_linux
 def test_a_failed_allocation_is_a_memory_error():
-    """In a new process, since this one has freed memory that a cap would not count."""
+    """A cap does not count what the process holds already. So the job runs in a new process, whose
+    allocator reserves no arena for a thread and keeps no large block. It then needs over 100 MB."""
     code = """if True:
         import sage.all
         from modular.harness import Recorder, cap_memory, in_a_fork
@@ -88,7 +90,10 @@ def test_a_failed_allocation_is_a_memory_error():
         for run, threads in zip([in_the_first_stage] * 2 + [in_the_second_stage], (1, 2, 2)):
             print(type(in_a_fork(lambda: run(threads))).__name__)
     """
-    output = subprocess.check_output([sys.executable, "-c", code], cwd=Path(__file__).parents[1])
+    frugal = {**os.environ, "MALLOC_ARENA_MAX": "1", "MALLOC_MMAP_THRESHOLD_": "65536"}
+    output = subprocess.check_output(
+        [sys.executable, "-c", code], cwd=Path(__file__).parents[1], env=frugal
+    )
     assert output.split() == [b"MemoryError"] * 3
 
 
