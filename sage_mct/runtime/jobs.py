@@ -25,6 +25,7 @@ from .caller import warn
 from .cluster import Cluster, Refusal
 from .garbage import collect_if_due, collection_paused
 from .options import Options
+from .processes import break_if_a_worker_was_killed
 from .progress import current_progress
 from .threads import Pool
 from .workers import OtherVersion, having_threads, on_a_worker, version
@@ -165,6 +166,8 @@ class _Running:
             try:
                 attempt = self.attempts.pop(self.finished.get(timeout=0.05))
             except queue.Empty:
+                if not self.local and break_if_a_worker_was_killed(self.jobs._executor):
+                    self.jobs.give_up_executor("has a worker that was killed")
                 continue
             if attempt.key not in self.tasks:
                 continue

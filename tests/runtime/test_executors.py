@@ -1,12 +1,16 @@
+import itertools
 import os
 import signal
 import sys
 import time
+import warnings
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import closing
+from multiprocessing.connection import Connection
+from types import SimpleNamespace
 
 import pytest
-from modular.harness import FORK, Recorder, our_threads
+from modular.harness import FORK, PATIENCE, Recorder, in_a_fork, our_threads
 from sage.all import parallel
 
 from sage_mct import RegularGraphs
@@ -71,11 +75,34 @@ def test_no_task_of_a_process_pool_is_cancelled():
     assert futures[-1].result() == 3
 
 
+def die_while_sending(share):
+    """Make this worker send only that share of the bytes of its fifth result, and then die."""
+    send, numbers = Connection._send_bytes, itertools.count(1)
+
+    def cut_short(connection, data):
+        if next(numbers) == 5:
+            message = len(data).to_bytes(4, "big") + bytes(data)
+            connection._send(message[: int(share * len(message))])
+            os.kill(os.getpid(), signal.SIGKILL)
+        send(connection, data)
+
+    Connection._send_bytes = cut_short
+
+
 @pytest.mark.skipif(sys.version_info < (3, 11, 5), reason="Python cannot shut a broken pool down")
-def test_a_process_pool_that_breaks(expected):
-    with ProcessPoolExecutor(1, FORK) as pool, pytest.warns(UserWarning, match="the executor"):
-        pid = pool.submit(os.getpid).result()
-        assert SEVEN.ode(executor=Saboteur(pool, lambda: os.kill(pid, signal.SIGKILL))) == expected
+@pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.parametrize("share", [0, 0.5])
+def test_a_process_pool_that_breaks(expected, workers, share):
+    """The call ends, and so does the pool. It runs in a fork, so that a hang fails the test."""
+
+    def run():
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            with ProcessPoolExecutor(workers, FORK, die_while_sending, (share,)) as pool:
+                is_right = SEVEN.ode(executor=pool, timeout=PATIENCE / 4) == expected
+        return is_right, any("the executor" in str(w.message) for w in caught)
+
+    assert in_a_fork(run) == (True, True)
 
 
 @pytest.mark.parametrize("kind", [ThreadPoolExecutor, ProcessPoolExecutor])
@@ -86,10 +113,12 @@ def test_an_executor_that_was_shut_down(kind):
         assert RegularGraphs(5).ode(executor=pool) == RegularGraphs(5).ode()
 
 
-def test_a_thread_pool_that_breaks(expected):
+@pytest.mark.parametrize("is_wrapped", [False, True])
+def test_a_thread_pool_that_breaks(expected, is_wrapped):
     pool = ThreadPoolExecutor(2, initializer=lambda: 1 / 0)
+    executor = SimpleNamespace(submit=pool.submit) if is_wrapped else pool
     with pool, pytest.warns(UserWarning, match="the executor"):
-        assert SEVEN.ode(executor=pool) == expected
+        assert SEVEN.ode(executor=executor) == expected
 
 
 @pytest.mark.filterwarnings("error:the executor")
