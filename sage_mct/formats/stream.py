@@ -36,7 +36,7 @@ class Writer:
         self._hash = hashlib.sha256(MAGIC + _WORD.pack(version))
         file.write(MAGIC + _WORD.pack(version))
 
-    def _frame(self, payload: bytes | bytearray) -> None:
+    def _frame(self, payload: bytes | bytearray | memoryview) -> None:
         check()
         for part in (_WORD.pack(len(payload)), payload):
             self._hash.update(part)
@@ -52,7 +52,8 @@ class Writer:
     def _append(self, data: bytes) -> None:
         self._buffer += data
         while len(self._buffer) >= _FRAME:
-            self._frame(self._buffer[:_FRAME])
+            with memoryview(self._buffer)[:_FRAME] as payload:
+                self._frame(payload)
             del self._buffer[:_FRAME]
 
     def bookmark(self) -> Bookmark:

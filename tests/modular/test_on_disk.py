@@ -76,7 +76,7 @@ def test_memory_stays_below_the_size_of_the_images(on_disk, tmp_path):
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
-    assert peak < size and (L.order(), L.degree()) == (19, 1793)
+    assert peak < size / 2 and (L.order(), L.degree()) == (19, 1793)
 
 
 @pytest.mark.parametrize("damage", [lambda data: data[:200], lambda data: data[::-1]])
