@@ -119,6 +119,20 @@ def after_some_primes(folder, action):
     return thread
 
 
+class Saboteur:
+    """Passes tasks on to an executor, and calls ``strike`` once the tenth is on its way."""
+
+    def __init__(self, executor, strike):
+        self.executor, self.strike, self.count = executor, strike, 0
+
+    def submit(self, *task):
+        future = self.executor.submit(*task)
+        self.count += 1
+        if self.count == 10:
+            self.strike()
+        return future
+
+
 def tasks_done(client):
     """How many tasks each worker has run."""
     return client.run(lambda dask_worker: dask_worker.state.executed_count)
@@ -132,6 +146,16 @@ def test_a_lost_worker(start, expected, tmp_path):
     assert SEVEN.ode(executor=client, checkpoint=tmp_path) == expected
     killer.join()
     assert sum(tasks_done(client).values()) > 10
+
+
+@pytest.mark.filterwarnings("error:the executor")
+def test_a_dask_cluster_that_loses_a_worker(start, expected):
+    client = start(2, processes=True)
+    assert SEVEN.ode(executor=client) == expected
+    victim = min(client.run(os.getpid).values())
+    saboteur = Saboteur(client, lambda: os.kill(victim, signal.SIGKILL))
+    assert SEVEN.ode(executor=saboteur) == expected
+    assert saboteur.count > 20 and victim not in client.run(os.getpid).values()
 
 
 @pytest.mark.parametrize("prime", [None, PRIME])

@@ -24,20 +24,6 @@ def expected():
     return SEVEN.ode()
 
 
-class Saboteur:
-    """Passes tasks on to an executor, and calls ``strike`` once the tenth is on its way."""
-
-    def __init__(self, executor, strike):
-        self.executor, self.strike, self.count = executor, strike, 0
-
-    def submit(self, *task):
-        future = self.executor.submit(*task)
-        self.count += 1
-        if self.count == 10:
-            self.strike()
-        return future
-
-
 def test_a_thread_pool_receives_the_primes(expected):
     with Recorder() as pool:
         assert SEVEN.ode(executor=pool) == expected
@@ -119,20 +105,6 @@ def test_a_thread_pool_that_breaks(expected, is_wrapped):
     executor = SimpleNamespace(submit=pool.submit) if is_wrapped else pool
     with pool, pytest.warns(UserWarning, match="the executor"):
         assert SEVEN.ode(executor=executor) == expected
-
-
-@pytest.mark.filterwarnings("error:the executor")
-def test_a_dask_cluster_that_loses_a_worker(expected, tmp_path):
-    distributed = pytest.importorskip("distributed")
-    settings = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": str(tmp_path)}
-    settings["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    cluster = distributed.LocalCluster(n_workers=2, threads_per_worker=1, **settings)
-    with cluster, distributed.Client(cluster) as client:
-        assert SEVEN.ode(executor=client) == expected
-        victim = min(client.run(os.getpid).values())
-        saboteur = Saboteur(client, lambda: os.kill(victim, signal.SIGKILL))
-        assert SEVEN.ode(executor=saboteur) == expected
-        assert saboteur.count > 20 and victim not in client.run(os.getpid).values()
 
 
 def test_calls_from_several_threads():
