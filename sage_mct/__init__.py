@@ -23,6 +23,8 @@ _HOMES = {
     "Recurrence": "operators",
     "RegularGraphs": "graphs",
     "WeylAlgebra": "weyl",
+    "annihilator_of_power": "groebner",
+    "bernstein_sato": "groebner",
     "constant_term_ode": "integrands",
     "constant_terms": "functions",
     "diagonal": "functions",

@@ -12,7 +12,7 @@ from sage.structure.element import Expression
 from sage.structure.parent import Parent
 
 from ..aliases import Scalar, Variable
-from ..groebner import Premise, Submodule, TermSpace, resting_on
+from ..groebner import Premise, Submodule, TermSpace, resting_on, version_of
 from ..modular import Filtration, Problem
 from ..operators import Meaning, flattened, indeterminates
 from ..weyl import (
@@ -119,9 +119,8 @@ class DModule(Parent):
         if not problem.meanings and not problem.premises:
             return stored_as("D-module", *data)
         values = {meaning.name: meaning.value for meaning in problem.meanings}
-        return stored_as(
-            "D-module", *data, values, [p.stored() for p in problem.premises], version=2
-        )
+        stored = [p.stored() for p in problem.premises]
+        return stored_as("D-module", *data, values, stored, version=version_of(problem.premises))
 
     def __eq__(self, other: object) -> bool:
         return self is other or (isinstance(other, DModule) and self._data() == other._data())

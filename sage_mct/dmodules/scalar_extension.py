@@ -1,53 +1,47 @@
-"""From a module over W_{t,x} to one over W_x(t) with a derivation (section 4.3 of the paper)."""
+"""From a module over W_{t,x} to one over W_x(t) with derivations (section 4.3 of the paper)."""
 
 from __future__ import annotations
 
-from ..aliases import Variable
-from ..groebner import Inversion, Submodule, TermSpace, TwistedBasis, premises_of
+from ..aliases import Scalar, Variables
+from ..groebner import Divisor, Inversion, Submodule, TermSpace, divides, premises_of, shifted
 from ..modular import Problem
-from ..weyl import Action, FreeWeylModule
+from ..weyl import Action, Monomial, Terms
 from .module import DModule, module_of
 
 
-def extend_scalars(J: Submodule, t: Variable) -> DModule:
-    """K(t) tensor W_{t,x}^s/J. Its generator number k*s + i is the class of d_t^k e_i."""
+def extend_scalars(J: Submodule, t: Variables) -> DModule:
+    """K(t) tensor W_{t,x}^s/J. Its generators are the classes of the standard monomials."""
     inversion = Inversion(J.ambient(), t)
-    W, t, s = inversion.W, inversion.t, inversion.free.rank()
-    G = inversion.basis(J._generator_terms_())
-    ell = _least_index(G, inversion.free)
-    relations = []
-    for g in G.elements:
-        for _ in range(G.index(g), ell + 1):
-            relations.append(g)
-            g = G.derive(g)
-    r = (ell + 1) * s
-    one = (0,) * W.ngens()
-    rows = [G.remainder({(j + s, one): W.base_ring().one()}) for j in range(r)]
-    ambient, field = W**r if r > 1 else W, W.base_ring()
-    action, premises = (
-        Action(field, str(t), False, tuple(rows)),
-        (*premises_of(J.gens()), *G.premises),
-    )
-    element = {(0, one): field.one()}
-    problem = Problem(TermSpace.of(ambient), relations, (action,), element, "checked", premises)
+    G, W = inversion.basis(J._generator_terms_()), inversion.W
+    numbers = {m: j for j, m in enumerate(G.standard_monomials())}
+    field = W.base_ring()
+
+    def over_W(terms: Terms) -> Terms:
+        parts = ((G.split(m), c) for m, c in terms.items())
+        return {(numbers[generator], e): c for (generator, e), c in parts}
+
+    def relation(g: Divisor, generator: Monomial) -> Terms:
+        """The multiple of g that leads at this generator, and has no other than the generators."""
+        lead = g.lead[0], tuple(map(max, g.lead[1], generator[1]))
+        terms = g.lifted(lead)
+        if not all(G.split(m)[0] in numbers for m in terms):
+            terms = {
+                lead: field.one(),
+                **G.remainder({m: c for m, c in terms.items() if m != lead}),
+            }
+        return over_W(terms)
+
+    def action(j: int, t: Scalar) -> Action:
+        d = G.space.unit(G.space.n + j)[1]
+        rows = (over_W(G.remainder({shifted(m, d): field.one()})) for m in numbers)
+        return Action(field, str(t), False, tuple(rows))
+
+    relations = [
+        relation(g, m) for g in G.divisors for m in numbers if divides(G.split(g.lead)[0], m)
+    ]
+    actions = tuple(action(j, t) for j, t in enumerate(inversion.parameters))
+    ambient, premises = W ** len(numbers) if len(numbers) > 1 else W, premises_of(J.gens())
+    space = TermSpace.of(ambient)
+    element = {space.unit(): field.one()}
+    problem = Problem(space, relations, actions, element, "checked", (*premises, *G.premises))
     return module_of(problem, ambient)
-
-
-def _least_index(G: TwistedBasis, free: FreeWeylModule) -> int:
-    """The least l such that each d_t^(l+1) e_i reduces to an element of index at most l.
-
-    That takes, for each i, a leading monomial d_t^k e_i with k <= l + 1.
-    """
-    s = free.rank()
-    powers = {}
-    for g in G.elements:
-        k = G.index(g)
-        i, exponents = max(((j % s, e) for j, e in g if j // s == k), key=free._monomial_key_)
-        if not any(exponents):
-            powers[i] = k
-    if len(powers) < s:
-        raise ValueError(
-            "the module is not holonomic: no finite number of derivatives in the parameter "
-            "generates it; add relations, or take their weyl_closure()"
-        )
-    return max(1, *powers.values()) - 1

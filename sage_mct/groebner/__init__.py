@@ -1,6 +1,7 @@
-"""Left ideals and submodules over Weyl algebras: Gröbner bases, dimension and Weyl closure."""
+"""Left ideals and submodules over Weyl algebras: Gröbner bases, closure and b-functions."""
 
 from .basis import leading_monomials, reduced_basis
+from .bernstein import annihilator_of_power, bernstein_sato
 from .division import (
     first_divisor,
     left_division,
@@ -9,11 +10,13 @@ from .division import (
     right_division,
     right_remainder,
 )
-from .premises import Premise, premises_of, resting_on
+from .premises import Premise, premises_of, resting_on, version_of
 from .space import Divisor, TermSpace, cofactor, divides, shifted
 from .staircase import dimension
+from .steps import Steps, agreed_result
 from .submodule import LeftIdeal, Submodule
 from .twisted import Inversion, TwistedBasis
+from .weights import Filtered, Quotient, require_characteristic_zero
 
 __all__ = [
     "LeftIdeal",

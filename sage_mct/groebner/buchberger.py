@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
-from ..weyl import Terms, accumulate
+from itertools import chain
+
+from ..weyl import Terms
 from .division import interreduce, remainder
 from .pairs import Pairs, degree
 from .space import TermSpace
 
 
 def buchberger(space: TermSpace, generators: list[Terms]) -> list[Terms]:
-    """The reduced basis, by reducing one S-polynomial at a time, in order of sugar."""
+    """The reduced basis."""
+    return interreduce(space, completed(space, generators).basis())
+
+
+def completed(space: TermSpace, generators: list[Terms]) -> Pairs:
+    """The state after reducing one S-polynomial at a time, in order of sugar."""
     pairs = Pairs(space)
 
     def consider(terms: Terms, sugar: int) -> None:
@@ -18,9 +25,19 @@ def buchberger(space: TermSpace, generators: list[Terms]) -> list[Terms]:
             pairs.insert(rest, sugar)
 
     for g in sorted(generators, key=lambda g: space.key(space.lead(g))):
-        consider(g, degree(g))
+        consider(g, degree(space, g))
     while pairs.pending:
         pair = pairs.take_one()
-        first, second = (pairs.elements[i].lifted(pair.lcm) for i in (pair.first, pair.second))
-        consider(accumulate(dict(first), ((m, -c) for m, c in second.items())), pair.sugar)
-    return interreduce(space, pairs.basis())
+        consider(pairs.difference(pair), pair.sugar)
+    return pairs
+
+
+def is_basis_around(space: TermSpace, basis: list[Terms], generators: list[Terms]) -> bool:
+    """Whether this is a Gröbner basis, of a submodule that contains the generators."""
+    pairs = Pairs(space)
+    for g in basis:
+        pairs.insert(g, 0)
+    if len(pairs.basis()) < len(basis):
+        return False
+    tests = chain(generators, map(pairs.difference, pairs.pending))
+    return not any(remainder(space, g, pairs.divisor) for g in tests)

@@ -12,7 +12,7 @@ from dataclasses import replace
 from itertools import count
 from math import prod
 
-from sage.all import QQ, Zmod
+from sage.all import QQ
 
 from ..aliases import Polynomial
 from ..kernels import check, deadline
@@ -27,6 +27,7 @@ from .rank import derivations_first, holonomic_rank
 from .rational import Coefficients
 from .space import TermSpace, divides
 from .staircase import dimension
+from .steps import ModularSteps, Steps
 
 #: The seconds spent, by default, on the way from a holonomic submodule to the closure.
 _PATIENCE = 10.0
@@ -159,9 +160,9 @@ class _Climb:
         # The generators have lower orders, but are only known to be holonomic off all the factors.
         relations = self._generators if len(self.factors) == 1 else self.basis
         space, elements = self._space, [self._operator(factor), *relations]
+        steps = Steps()
         if can_specialise(space.field):
-            prime, _, images = next(Places(space.field, elements, random.Random()))
-            space = replace(space, field=Zmod(prime))
-            elements = [{m: space.field(c) for m, c in g.items() if c} for g in images]
-        basis, depth = saturation(space, elements[1:], elements[0])
+            prime, _, elements = next(Places(space.field, elements, random.Random()))
+            steps = ModularSteps(prime)
+        basis, depth = saturation(steps, space, elements[1:], elements[0])
         return list(map(space.lead, basis)), max(depth, 1)

@@ -23,20 +23,22 @@ def is_word_field(field: Field) -> bool:
     return isinstance(field, IntegerModRing_generic) and field.characteristic() < PRIME_BOUND
 
 
-def _shape(space: TermSpace) -> tuple[int, int, list[tuple[int, ...]]]:
-    return space.n, space.rank, [weights + offsets for weights, offsets in space.rows]
+def shape_of(space: TermSpace) -> tuple[object, ...]:
+    """The space as the kernel reads it."""
+    rows = [weights + offsets for weights, offsets in space.rows]
+    return space.n, space.rank, rows, space.degrees, space.commutators
 
 
 class Planner:
     """Bases of one problem at various primes. The first one decides among the possible plans."""
 
     def __init__(self, space: TermSpace, algorithm: str | None) -> None:
-        shape = _shape(space)
+        shape = shape_of(space)
         self._plans = [[(shape, name)] for name in ([algorithm] if algorithm else ["f5", "f4"])]
         weights, offsets = space.rows[0]
-        if 0 in weights or any(offsets):
+        if (0 in weights or any(offsets)) and not space.commutators:
             # A basis for a graded order is often a much better start than the generators.
-            graded = _shape(TermSpace.graded(space.field, space.n, space.rank))
+            graded = shape_of(TermSpace.graded(space.field, space.n, space.rank))
             self._plans.append([(graded, algorithm or "f4"), (shape, algorithm or "f5")])
 
     def _run(self, function: Callable[..., Any], prime: int, generators: list[Terms]) -> Any:
@@ -69,5 +71,5 @@ def prime_basis(space: TermSpace, generators: list[Terms], algorithm: str | None
 def prime_remainder(space: TermSpace, terms: Terms, basis: list[Terms]) -> Terms:
     """LRem over GF(p)."""
     p = int(space.field.characteristic())
-    rests = kernel.remainders(_shape(space), p, _converted(int, basis), _converted(int, [terms]))
+    rests = kernel.remainders(shape_of(space), p, _converted(int, basis), _converted(int, [terms]))
     return _converted(space.field, rests)[0]

@@ -6,13 +6,13 @@ import logging
 import random
 from collections.abc import Sequence
 from itertools import islice
+from typing import Callable, Protocol, TypeVar
 
 import numpy as np
 from sage.all import QQ, ZZ, PolynomialRing, lcm
 
 from ..aliases import Field, Number, Polynomial
 from ..kernels import Integers, check, engine
-from ..kernels import groebner as kernel
 from ..lifting import Interpolator, RationalVector, Residues, Unlucky, monomial_values
 from ..operators import ground, indeterminates
 from ..weyl import Monomial, Terms
@@ -23,49 +23,76 @@ from .space import TermSpace
 _log = logging.getLogger(__name__)
 
 _ATTEMPTS = 8
+T = TypeVar("T")
 
 
 def can_lift(field: Field, generators: Sequence[Terms] = ()) -> bool:
     return len(indeterminates(field)) <= 1 and can_specialise(field, generators)
 
 
-def probable_leads(space: TermSpace, generators: list[Terms], rng: random.Random) -> list[Monomial]:
-    """The leading monomials of the basis: the first that enough random places agree on."""
-    places, planner = Places(space.field, generators, rng), Planner(space, None)
-    seen: list[list[Monomial]] = []
+class Traced(Protocol):
+    """Monic elements modulo one prime, and the means to repeat them; see ``TracedBasis``."""
+
+    basis: list[Terms]
+
+    def replay(self, prime: int, inputs: np.ndarray) -> np.ndarray: ...
+
+
+class Method(Protocol):
+    """A way from generators to monic elements modulo any prime, as a ``Planner`` has."""
+
+    def basis(self, prime: int, generators: list[Terms]) -> list[Terms]: ...
+
+    def traced_basis(self, prime: int, generators: list[Terms]) -> Traced: ...
+
+
+def agreed(places: Places, compute: Callable[[int, list[Terms]], T]) -> T:
+    """The first result, from a prime and the images there, that enough places agree on."""
+    seen: list[T] = []
     while not seen or seen.count(seen[-1]) <= places.checks:
         prime, _, images = next(places)
-        seen.append([next(iter(g)) for g in planner.basis(prime, images)])
+        seen.append(compute(prime, images))
     return seen[-1]
+
+
+def probable_leads(space: TermSpace, generators: list[Terms], rng: random.Random) -> list[Monomial]:
+    """The leading monomials of the basis, read at random places."""
+    places, planner = Places(space.field, generators, rng), Planner(space, None)
+    return agreed(places, lambda p, images: [next(iter(g)) for g in planner.basis(p, images)])
 
 
 def multimodular_basis(
     space: TermSpace, generators: list[Terms], algorithm: str | None, rng: random.Random
 ) -> list[Terms] | None:
-    """The reduced basis; ``None`` if each attempt met an unlucky place, as small fields may.
+    """The reduced basis, or ``None`` as for :func:`lifted`."""
+    return lifted(space.field, generators, Planner(space, algorithm), rng) if generators else []
+
+
+def lifted(
+    field: Field, generators: list[Terms], method: Method, rng: random.Random
+) -> list[Terms] | None:
+    """The result of the method; ``None`` if each attempt met an unlucky place, as small fields may.
 
     One full computation leaves a trace, which gives the images at other places. Whatever is lifted
     from these must equal the result of a full computation at a fresh place.
     """
     coefficients: _Rationals | _Functions
-    coefficients = _Rationals() if space.field is QQ else _Functions(space.field, rng)
-    if not generators:
-        return []
+    coefficients = _Rationals() if field is QQ else _Functions(field, rng)
     generators = [coefficients.cleared(g) for g in generators]
-    places, planner = Places(space.field, generators, rng), Planner(space, algorithm)
+    places = Places(field, generators, rng)
     for prime, _, images in islice(places, _ATTEMPTS):
-        traced = planner.traced_basis(prime, images)
-        vectors = _lift(traced, coefficients, generators, places)
+        traced = method.traced_basis(prime, images)
+        vectors = _lift(traced, coefficients, generators, places) if traced.basis else []
         if vectors is not None:
             basis = [coefficients.element(g, v) for g, v in zip(traced.basis, vectors)]
-            if _confirmed(basis, planner, places):
+            if _confirmed(basis, method, places):
                 return basis
         _log.debug("an unlucky prime or point: the Gröbner basis starts again")
     return None
 
 
 def _lift(
-    traced: kernel.TracedBasis,
+    traced: Traced,
     coefficients: _Rationals | _Functions,
     generators: list[Terms],
     places: Places,
@@ -95,13 +122,13 @@ def _lift(
     return [found[i] for i in range(len(vectors))]
 
 
-def _confirmed(basis: list[Terms], planner: Planner, places: Places) -> bool:
+def _confirmed(basis: list[Terms], method: Method, places: Places) -> bool:
     for prime, point, images in islice(places, places.checks):
         try:
             ours = [{m: c for m, c in g.items() if c} for g in specialise(basis, prime, point)]
         except ZeroDivisionError:
             return False
-        if ours != planner.basis(prime, images):
+        if ours != method.basis(prime, images):
             return False
     return True
 
@@ -118,9 +145,7 @@ class _Rationals:
     def packed(self, values: list[Number]) -> Integers:
         return Integers.pack(list(map(int, values)), 1, len(values))
 
-    def images(
-        self, traced: kernel.TracedBasis, prime: int, given: Integers
-    ) -> list[list[int]] | None:
+    def images(self, traced: Traced, prime: int, given: Integers) -> list[list[int]] | None:
         (values,) = traced.replay(prime, given % prime).tolist()
         stream = iter(values)
         return [list(islice(stream, len(g))) for g in traced.basis] if values[-1] else None
@@ -157,9 +182,7 @@ class _Functions:
         rows = zip(*(f.padded_list(length) for f in polynomials))
         return Integers.pack([int(c) for row in rows for c in row], length, len(polynomials))
 
-    def images(
-        self, traced: kernel.TracedBasis, prime: int, given: Integers
-    ) -> list[list[int]] | None:
+    def images(self, traced: Traced, prime: int, given: Integers) -> list[list[int]] | None:
         table = given % prime
         powers = [(e,) for e in range(len(table))]
 

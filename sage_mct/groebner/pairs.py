@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ..kernels import check
-from ..weyl import Monomial, Terms
+from ..weyl import Monomial, Terms, accumulate
 from .space import Divisor, TermSpace, divides, lcm
 
 
@@ -17,8 +17,8 @@ class Pair(NamedTuple):
     second: int
 
 
-def degree(terms: Terms) -> int:
-    return max(sum(e) for _, e in terms)
+def degree(space: TermSpace, terms: Terms) -> int:
+    return max(map(space.degree, terms))
 
 
 class Pairs:
@@ -34,11 +34,14 @@ class Pairs:
         self._minimal: list[int] = []
         self._excess: list[int] = []
         self._generators: list[set[int]] = []
+        self._divisors: dict[Monomial, Divisor | None] = {}
 
     def divisor(self, monomial: Monomial) -> Divisor | None:
         """The shortest element that reduces the monomial."""
-        found = [g for g in self.basis() if divides(g.lead, monomial)]
-        return min(found, key=lambda g: len(g.terms), default=None)
+        if monomial not in self._divisors:
+            found = [g for g in self.basis() if divides(g.lead, monomial)]
+            self._divisors[monomial] = min(found, key=lambda g: len(g.terms), default=None)
+        return self._divisors[monomial]
 
     def basis(self) -> list[Divisor]:
         return [self.elements[i] for i in self._minimal]
@@ -46,7 +49,8 @@ class Pairs:
     def insert(self, terms: Terms, sugar: int) -> None:
         g, new = Divisor(self.space, terms), len(self.elements)
         self.elements.append(g)
-        self._excess.append(max(sugar, degree(terms)) - sum(g.lead[1]))
+        self._divisors.clear()
+        self._excess.append(max(sugar, degree(self.space, terms)) - self.space.degree(g.lead))
         self._generators.append({i for _, e in terms for i, power in enumerate(e) if power})
         self.pending = [pair for pair in self.pending if not self._chained(pair, g.lead)]
         peers = [i for i in self._minimal if self.elements[i].lead[0] == g.lead[0]]
@@ -60,6 +64,11 @@ class Pairs:
                     self.pending.append(pair)
         self._minimal = [i for i in self._minimal if not divides(g.lead, self.elements[i].lead)]
         self._minimal.append(new)
+
+    def difference(self, pair: Pair) -> Terms:
+        """The S-polynomial."""
+        first, second = (self.elements[i].lifted(pair.lcm) for i in (pair.first, pair.second))
+        return accumulate(dict(first), ((m, -c) for m, c in second.items()))
 
     def take_one(self) -> Pair:
         pair = min(self.pending)
@@ -75,7 +84,7 @@ class Pairs:
 
     def _pair(self, i: int, j: int) -> Pair:
         top = lcm(self.elements[i].lead, self.elements[j].lead)
-        sugar = sum(top[1]) + max(self._excess[i], self._excess[j])
+        sugar = self.space.degree(top) + max(self._excess[i], self._excess[j])
         return Pair(sugar, self.space.key(top), top, i, j)
 
     def _chained(self, pair: Pair, lead: Monomial) -> bool:

@@ -10,32 +10,49 @@ from typing import Any, TypeVar
 from ..weyl import SumOfTerms, Terms
 from .basis import normal_form, reduced_basis
 from .space import TermSpace
+from .steps import Steps
+from .weights import eliminating
 
 E = TypeVar("E", bound=SumOfTerms)
 
 
 @dataclass(frozen=True, eq=False)
 class Premise:
-    """The claim that the ``members`` lie in the submodule of ``space`` with these generators."""
+    """The claim that the ``members`` lie in the submodule of ``space`` with these generators.
+
+    With ``weights``, they lie in its restriction or integral for these weights.
+    """
 
     space: TermSpace
     generators: list[Terms]
     members: list[Terms]
+    weights: tuple[int, ...] = ()
 
     @cached_property
     def holds(self) -> bool:
         """The answer of exact arithmetic."""
-        basis = reduced_basis(self.space, self.generators, proof=True)
-        return not any(normal_form(self.space, g, basis) for g in self.members)
+        space = self.space
+        if self.weights:
+            basis = eliminating(space, self.weights, Steps(), self.generators)
+            space = TermSpace.graded(space.field, self.weights.count(0), space.rank)
+        else:
+            basis = reduced_basis(space, self.generators, proof=True)
+        return not any(normal_form(space, g, basis) for g in self.members)
 
     def stored(self) -> tuple[object, ...]:
         """Plain data for a pickle, which :meth:`restored` reads."""
         s = self.space
-        return (s.field, s.n, s.rank, s.rows, s.twist), self.generators, self.members
+        data = (s.field, s.n, s.rank, s.rows, s.twist), self.generators, self.members
+        return (*data, self.weights) if self.weights else data
 
     @classmethod
     def restored(cls, data: tuple[Any, ...]) -> Premise:
         return cls(TermSpace(*data[0]), *data[1:])
+
+
+def version_of(premises: Iterable[Premise]) -> int:
+    """The oldest version of a pickle that holds these premises."""
+    return 3 if any(premise.weights for premise in premises) else 2
 
 
 def premises_of(elements: Iterable[object]) -> tuple[Premise, ...]:

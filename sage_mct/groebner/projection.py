@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 from ..weyl import Terms
 from .basis import reduced_basis
@@ -16,10 +16,15 @@ def free_of(space: TermSpace, generators: list[Terms], indices: Collection[int])
     return [g for g in basis if not any(e[i] for _, e in g for i in indices)]
 
 
-def first_components(space: TermSpace, generators: list[Terms], rank: int) -> list[Terms]:
+def first_components(
+    space: TermSpace,
+    generators: list[Terms],
+    rank: int,
+    groebner: Callable[[TermSpace, list[Terms]], list[Terms]] = reduced_basis,
+) -> list[Terms]:
     """A basis of the elements of a submodule of W^rank that lie in the smaller ``space``."""
     row = ((0,) * (2 * space.n), tuple(int(k >= space.rank) for k in range(rank)))
-    basis = reduced_basis(TermSpace.graded(space.field, space.n, rank, [row]), generators)
+    basis = groebner(TermSpace.graded(space.field, space.n, rank, [row]), generators)
     return [g for g in basis if all(k < space.rank for k, _ in g)]
 
 

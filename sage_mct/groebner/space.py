@@ -9,7 +9,7 @@ from operator import add, le, mul, sub
 
 from ..aliases import Exponents, Field, Scalar
 from ..kernels import check
-from ..weyl import Ambient, Monomial, Terms, accumulate, algebra_of, monomial_multiple, rank_of
+from ..weyl import Ambient, Monomial, Terms, accumulate, algebra_of, rank_of
 
 #: One comparison of an order: the weights of the generators, then those of the components.
 Row = tuple[tuple[int, ...], tuple[int, ...]]
@@ -38,7 +38,8 @@ def shifted(monomial: Monomial, shift: Exponents) -> Monomial:
 class TermSpace:
     """W^rank in ``n`` variables, ordered by comparing the weights of ``rows`` in turn.
 
-    The first derivations also act on the coefficients, as d/dt for each t in ``twist``.
+    The first derivations also act on the coefficients, as d/dt for each t in ``twist``, or as the
+    shift of t if it is among the ``shifts``.
     """
 
     field: Field
@@ -48,6 +49,11 @@ class TermSpace:
     twist: tuple[Scalar, ...] = ()
     #: What the user calls the order, for messages.
     name: str = ""
+    shifts: tuple[str, ...] = ()
+    #: The degree of each generator, if they are not all 1. It guides the choice of pairs.
+    degrees: Exponents = ()
+    #: The exponents of each d_i x_i - x_i d_i, if they are not all 1. It is central, or it is x_i.
+    commutators: tuple[Exponents, ...] = ()
 
     @classmethod
     def of(cls, parent: Ambient) -> TermSpace:
@@ -88,11 +94,29 @@ class TermSpace:
     def lead(self, terms: Terms) -> Monomial:
         return max(terms, key=self.key)
 
+    def degree(self, monomial: Monomial) -> int:
+        return sum(map(mul, self.degrees, monomial[1]) if self.degrees else monomial[1])
+
+    def unit(self, *generators: int, component: int = 0) -> Monomial:
+        """The product of the generators that have these indices."""
+        return component, tuple(map(generators.count, range(2 * self.n)))
+
     def derive(self, i: int, terms: Terms) -> Terms:
         """The product of the i-th derivation and ``terms``."""
-        result = monomial_multiple(tuple(int(j == self.n + i) for j in range(2 * self.n)), terms)
-        if i < len(self.twist):
-            accumulate(result, ((m, c.derivative(self.twist[i])) for m, c in terms.items()))
+        check()
+        t = self.twist[i] if i < len(self.twist) else None
+        d = self.unit(self.n + i)[1]
+        if str(t) in self.shifts:
+            point = [g + (str(g) == str(t)) for g in self.field.ring().gens()]
+            return {shifted(m, d): self.field(c(*point)) for m, c in terms.items()}
+        commutator = self.commutators[i] if self.commutators else self.unit()[1]
+        lowering = cofactor((0, commutator), self.unit(i))
+        result = {shifted(m, d): c for m, c in terms.items()}
+        accumulate(
+            result, ((shifted(m, lowering), c * m[1][i]) for m, c in terms.items() if m[1][i])
+        )
+        if t is not None:
+            accumulate(result, ((m, c.derivative(t)) for m, c in terms.items()))
         return result
 
 

@@ -2,8 +2,9 @@
 """Left Gröbner bases in free modules over Weyl algebras, modulo a prime below 2^62.
 
 A *shape* is ``(n, rank, rows)``: each row has a weight for each of the 2n generators, then for each
-component, and monomials compare by the rows in turn, which must give a term order. An element is a
-dict ``{(component, exponents): integer}``. Exponents past 32767 raise ``OverflowError``.
+component, and monomials compare by the rows in turn, which must give a term order. Two more entries
+may give the degrees of the generators, and the exponents of the commutator of each pair. An element
+is a dict ``{(component, exponents): integer}``. Exponents past 32767 raise ``OverflowError``.
 A *plan* is a list of ``(shape, algorithm)``: each stage starts from the basis of the one before.
 """
 
@@ -24,6 +25,8 @@ cdef extern from "groebner/engine.hpp" namespace "mct::groebner" nogil:
     cdef cppclass Shape:
         size_t n, rank
         vector[vector[int64_t]] rows
+        vector[int64_t] degrees
+        vector[Words] commutators
 
     cdef cppclass Stage:
         Shape shape
@@ -41,6 +44,9 @@ cdef extern from "groebner/engine.hpp" namespace "mct::groebner" nogil:
     Elements _remainders "mct::groebner::remainders"(
         const Shape&, uint64_t, const Elements&, const Elements&, Poll
     ) except +translate_exception
+    Words _minimal_polynomial "mct::groebner::minimal_polynomial"(
+        const Shape&, uint64_t, const Elements&, const Elements&, Poll
+    ) except +translate_exception
     boolean _replay "mct::groebner::replay"(
         const Trace&, uint64_t, const Words&, Words&, Poll&
     ) except +translate_exception
@@ -49,7 +55,8 @@ ALGORITHMS = ("buchberger", "f4", "f5")
 
 
 cdef int read_shape(given, Shape* shape) except -1:
-    shape.n, shape.rank, shape.rows = given
+    shape.n, shape.rank, shape.rows = given[:3]
+    shape.degrees, shape.commutators = given[3:] or ((), ())
     return 0
 
 
@@ -110,6 +117,22 @@ def remainders(given_shape, uint64_t prime, divisors, dividends):
     with nogil:
         rests = _remainders(shape, prime, below, above, python_poll())
     return write_elements(rests, shape.n)
+
+
+def minimal_polynomial(given_shape, uint64_t prime, basis, operator, element):
+    """The least monic b, constant term first, with b(operator) * element in the submodule.
+
+    It must exist: otherwise only an interruption ends the search.
+    """
+    cdef Shape shape
+    cdef Elements below, operands
+    cdef Words result
+    read_shape(given_shape, &shape)
+    read_elements(basis, below)
+    read_elements([operator, element], operands)
+    with nogil:
+        result = _minimal_polynomial(shape, prime, below, operands, python_poll())
+    return result
 
 
 cdef class TracedBasis:

@@ -9,7 +9,7 @@ import sage.all  # noqa: F401  (Sage 9 cannot import its modules one by one.)
 from ..aliases import Ring
 from .algebra import OperatorAlgebra, make_operator
 from .conversion import as_flat, from_coefficients
-from .domain import Domain, Meaning, is_rational_function, symbolic_number
+from .domain import Domain, Meaning, from_symbolic, is_rational_function, symbolic_number
 from .element import Operator
 from .elimination import annihilators, stepped
 from .first_order import FirstOrderSystem, make_first_order

@@ -13,7 +13,6 @@ from .free_module import (
     as_list,
     rank_of,
 )
-from .orders import order_without
 from .pickling import BUILDERS, stored_as
 from .product import (
     Monomial,
@@ -25,6 +24,7 @@ from .product import (
     multiply,
     multiply_monomials,
 )
+from .subalgebras import ambient_without, variable_indices
 from .terms import SumOfTerms, as_monomial
 
 __all__ = ["FreeWeylModule", "WeylAlgebra", "WeylElement", "WeylVector"]

@@ -8,8 +8,9 @@ from __future__ import annotations
 
 from typing import Any, Callable
 
-#: Version 2 adds meanings and premises to a D-module. Objects get the oldest that holds them.
-_VERSION = 2
+#: Version 2 adds meanings and premises to a D-module, and version 3 the premise of a restriction.
+#: Objects get the oldest that holds them.
+_VERSION = 3
 
 #: How to make each kind of object from its data; the classes enter themselves here.
 BUILDERS: dict[str, Callable[..., Any]] = {

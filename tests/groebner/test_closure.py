@@ -1,7 +1,7 @@
 from itertools import product
 
 import pytest
-from sage.all import GF, QQ, PolynomialRing, QQbar, QuadraticField, Zmod, lcm, matrix, prod
+from sage.all import GF, QQ, PolynomialRing, QQbar, QuadraticField, lcm, matrix, prod
 
 from sage_mct import WeylAlgebra
 from sage_mct.groebner import closure
@@ -135,12 +135,12 @@ def test_lost_patience_is_announced(monkeypatch):
     assert W("dx^6") in S.weyl_closure(partial=False)
 
 
-@pytest.mark.parametrize("K", [QQ, Zmod(2**61 - 1)], ids=str)
-def test_integer_roots(K):
-    s = QQ["s"].gen()
+@pytest.mark.parametrize("p", [0, 2**61 - 1])
+def test_integer_roots(p):
+    s, K = QQ["s"].gen(), (lambda c: int(c % p)) if p else QQ
     b = s * (s - 3) ** 2 * (s + 2) * (s - QQ(1) / 3) * (s * s - 3 * s + 1) * (s - 70000)
-    assert sorted(integer_roots(list(map(K, b)))) == [0, 3, 70000]
-    assert integer_roots([K(1)]) == []
+    assert sorted(integer_roots(list(map(K, b)), p)) == [0, 3, 70000]
+    assert integer_roots([K(1)], p) == []
 
 
 def test_integral_of_a_closure():

@@ -9,7 +9,7 @@ from sage_mct import WeylAlgebra
 from sage_mct.groebner import LeftIdeal, Submodule, left_division, right_division, staircase
 from sage_mct.groebner.buchberger import buchberger
 from sage_mct.groebner.submodule import _rebuild
-from sage_mct.groebner.twisted import twisted_groebner_basis
+from sage_mct.groebner.twisted import TwistedBasis, twisted_space
 from sage_mct.weyl import algebra_of
 
 W = WeylAlgebra(QQ, "x,y")
@@ -124,7 +124,7 @@ def test_pickling_and_latex():
         assert type(copy) is type(S) and copy.gens() == S.gens() and copy.ambient() is S.ambient()
         assert str(latex(S.gens()[0])) in str(latex(S))
     with pytest.raises(ValueError, match="newer"):
-        _rebuild(3, W, [])
+        _rebuild(4, W, [])
 
 
 def test_rational_coefficients():
@@ -153,7 +153,8 @@ def test_twisted_basis(ring, s):
 
     def element(*parts):
         """The sum of parts[k] d_t^k, in the last component."""
-        return {(k * s + s - 1, e): c for k, a in enumerate(parts) for e, c in V(a).dict().items()}
+        terms = ((k, e, c) for k, a in enumerate(parts) for e, c in V(a).dict().items())
+        return {(s - 1, (0, e[0], k, e[1])): c for k, e, c in terms}
 
     # These annihilate exp(c*x/t) / (x + t).
     u, du = V.gens()
@@ -161,12 +162,12 @@ def test_twisted_basis(ring, s):
         element((u + t) * (du - c / t) + 1),
         element((u + t) * c * u / t**2 + 1, u + t),
     ]
-    G = twisted_groebner_basis(generators, V**s, t)
-    expected = buchberger(G._space, list(map(G._inward, generators)))
-    assert G.elements == list(map(G._outward, expected)) and len(G.elements) > 1
-    assert all(not G.remainder(G.derive(g)) for g in generators)
-    assert G.derive(element(t * t)) == element(2 * t, t * t)
-    assert G.index(generators[1]) == 1 and G.remainder(element(0, 1)) == element(0, 1)
+    space = twisted_space(V**s, [t])
+    G = TwistedBasis(space, generators, None)
+    assert G.elements == buchberger(space, generators) and len(G.elements) > 1
+    assert all(not G.remainder(space.derive(0, g)) for g in generators)
+    assert space.derive(0, element(t * t)) == element(2 * t, t * t)
+    assert space.lead(generators[1])[1][2] == 1 and G.remainder(element(0, 1)) == element(0, 1)
 
 
 @pytest.mark.parametrize("K", [QQ, GF(101), QQ["a,b"].fraction_field()], ids=str)

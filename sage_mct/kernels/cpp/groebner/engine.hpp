@@ -5,6 +5,7 @@
 #include "buchberger.hpp"
 #include "f4.hpp"
 #include "f5.hpp"
+#include "minimal_polynomial.hpp"
 #include "trace.hpp"
 
 namespace mct::groebner {
@@ -36,16 +37,30 @@ inline Elements reduced_basis(const std::vector<Stage>& plan, Word prime, const 
   return result;
 }
 
-inline Elements remainders(const Shape& shape, Word prime, const Elements& divisors,
-                           const Elements& dividends, Poll poll) {
-  Store store(shape, prime, false, poll);
+inline Ids read_divisors(Store& store, const Elements& divisors) {
   Reducer reducer(store);
   Ids monic;
   for (Id g : store.read(divisors))
     if (const Id h = store.keep_monic(reducer.remainder(g, Ids{})); h != NONE) monic.push_back(h);
+  return monic;
+}
+
+inline Elements remainders(const Shape& shape, Word prime, const Elements& divisors,
+                           const Elements& dividends, Poll poll) {
+  Store store(shape, prime, false, poll);
+  Reducer reducer(store);
+  const Ids monic = read_divisors(store, divisors);
   Elements result;
   for (Id a : store.read(dividends)) store.write(reducer.remainder(a, monic), result);
   return result;
+}
+
+// `operands` are an operator, in component 0, and the element that it acts on.
+inline Words minimal_polynomial(const Shape& shape, Word prime, const Elements& basis,
+                                const Elements& operands, Poll poll) {
+  Store store(shape, prime, false, poll);
+  const Ids pair = store.read(operands);
+  return Powers(store, read_divisors(store, basis)).minimal_polynomial(pair.at(0), pair.at(1));
 }
 
 inline bool replay(const Trace& trace, Word prime, const Words& input, Words& output, Poll& poll) {

@@ -12,6 +12,10 @@ namespace mct::groebner {
 struct Shape {
   std::size_t n = 0, rank = 0;
   std::vector<std::vector<std::int64_t>> rows;
+  // The positive degree of each generator. Empty if they are all 1.
+  std::vector<std::int64_t> degrees;
+  // The exponents of each d_i x_i - x_i d_i, which is x_i or is central. Empty if they are all 1.
+  std::vector<Words> commutators;
 };
 
 class Monomials {
@@ -26,11 +30,19 @@ class Monomials {
     for (std::size_t i = 0; i < words_; ++i) salts_.push_back(random() | 1);
     reorder(shape);
     intern();
+    commutators_.resize(n, ONE);
+    for (std::size_t i = 0; i < shape.commutators.size(); ++i)
+      commutators_.at(i) =
+          make([&](std::size_t j) { return j < 2 * n ? shape.commutators[i].at(j) : 0; });
   }
 
   // Changes the order. The monomials keep their numbers.
   void reorder(const Shape& shape) {
     rows_.clear();
+    degrees_ = shape.degrees;
+    degrees_.resize(2 * n, 1);
+    for (std::int64_t degree : degrees_)
+      if (degree < 1 || degree >= 1 << 30) throw std::overflow_error("a degree is out of range");
     for (const auto& given : shape.rows) {
       if (given.size() != 2 * n + rank) throw std::invalid_argument("a row has the wrong length");
       for (std::int64_t weight : given)
@@ -53,7 +65,7 @@ class Monomials {
 
   std::int64_t degree(Id m) const {
     std::int64_t sum = 0;
-    for (std::size_t i = 0; i < 2 * n; ++i) sum += entry(m, i);
+    for (std::size_t i = 0; i < 2 * n; ++i) sum += degrees_[i] * entry(m, i);
     return sum;
   }
 
@@ -100,6 +112,8 @@ class Monomials {
   Id generator(std::size_t which) {
     return make([&](std::size_t i) { return i == which; });
   }
+
+  Id commutator(std::size_t i) const { return commutators_[i]; }
 
   Id lcm(Id a, Id b) {
     return make([&](std::size_t i) { return std::max(entry(a, i), entry(b, i)); });
@@ -176,6 +190,8 @@ class Monomials {
 
   const std::size_t words_;
   std::vector<Row> rows_;
+  std::vector<std::int64_t> degrees_;
+  Ids commutators_;
   Words packed_, salts_, scratch_;
   std::vector<Prefix> prefixes_;  // The first weights settle most comparisons.
   std::vector<Slot> slots_;

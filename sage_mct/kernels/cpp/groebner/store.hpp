@@ -27,7 +27,7 @@ struct Element {
 };
 
 // d * c x^a d^b = c x^a d^(b+1) + a c x^(a-1) d^b. The first term keeps the place of its source.
-// This is the second one.
+// This is the second one, which is multiplied by the commutator of d and x if that is not 1.
 struct Lowering {
   Id source, target, factor;
 };
@@ -159,7 +159,7 @@ class Store {
   // Terms that cancel stay, as zeros, so that the support serves at other primes too.
   Id derive(const Element& from, std::size_t i) {
     const Id x = monomials.generator(i), d = monomials.generator(monomials.n + i);
-    const Id size = from.monomials.size();
+    const Id size = from.monomials.size(), commutator = monomials.commutator(i);
     Derivative to;
     for (Id m : from.monomials) to.monomials.push_back(monomials.product(m, d));
     places_.resize(monomials.size(), NONE);
@@ -167,7 +167,8 @@ class Store {
     for (Id k = 0; k < size; ++k) {
       const Id factor = monomials.entry(from.monomials[k], i) % field.p;
       if (!factor) continue;
-      const Id m = monomials.quotient(from.monomials[k], x);
+      Id m = monomials.quotient(from.monomials[k], x);
+      if (commutator != Monomials::ONE) m = monomials.product(m, commutator);
       const bool known = m < places_.size() && places_[m] != NONE;
       to.lowerings.push_back({k, known ? places_[m] : Id(to.monomials.size()), factor});
       if (!known) to.monomials.push_back(m);

@@ -1,0 +1,215 @@
+"""Computations that take several Gröbner bases, written once for exact and modular arithmetic.
+
+A *scheme* is a function of an object ``Steps`` and of some generators. Between two steps it only
+adds coefficients and multiplies them by integers, so it may be given residues as Python integers.
+Only its last result is lifted: the bases on the way often have far longer coefficients.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
+from itertools import islice
+from typing import Any, Callable, TypeVar
+
+import numpy as np
+
+from ..aliases import Field, Scalar
+from ..kernels import check
+from ..kernels import groebner as kernel
+from ..lifting import Unlucky
+from ..weyl import Monomial, Terms, add_multiple
+from .basis import reduced_basis
+from .buchberger import is_basis_around
+from .compiled import Planner, shape_of
+from .division import first_divisor, remainder
+from .multimodular import agreed, can_lift, lifted
+from .places import Places, can_specialise
+from .space import Divisor, Multiples, TermSpace
+
+T = TypeVar("T")
+
+
+class Steps:
+    """The steps of a scheme in a field of characteristic zero. Nothing is left to chance."""
+
+    prime = 0
+
+    def groebner(self, space: TermSpace, generators: list[Terms]) -> list[Terms]:
+        """The reduced basis.
+
+        For homogeneous generators a lifted basis can be proved (Arnold, *Modular algorithms for
+        computing Gröbner bases*). If it is a Gröbner basis around the submodule, it spans at least
+        as much in each degree. But it has the leading monomials of an image, which spans no more.
+        """
+        generators = [{m: space.field(c) for m, c in g.items()} for g in generators if g]
+        if _is_homogeneous(space, generators) and can_lift(space.field):
+            basis = reduced_basis(space, generators)
+            if is_basis_around(space, basis, generators):
+                return basis
+        return reduced_basis(space, generators, proof=True)
+
+    def minimal_polynomial(
+        self, space: TermSpace, basis: list[Terms], operator: Terms, monomial: Monomial
+    ) -> list[Scalar]:
+        """The least monic b, constant term first, such that b(operator) * monomial reduces to 0."""
+        choose = cache(first_divisor([Divisor(space, g) for g in basis]))
+        zero, one = space.field.zero(), space.field.one()
+        echelon: list[tuple[Monomial, Terms, list[Scalar]]] = []
+        row, polynomial = {monomial: one}, [one]
+        while True:
+            row = remainder(space, row, choose)
+            for pivot, earlier, lower in echelon:
+                c = row.get(pivot, zero) / earlier[pivot]
+                add_multiple(row, -c, earlier)
+                polynomial[: len(lower)] = [a - c * b for a, b in zip(polynomial, lower)]
+            if not row:
+                return polynomial
+            echelon.append((next(iter(row)), row, polynomial))
+            multiples, row, polynomial = Multiples(space, row), {}, [zero, *polynomial]
+            for (_, shift), c in operator.items():
+                add_multiple(row, c, multiples.times(shift))
+
+    def decided(self, question: Callable[[Steps], T]) -> T:
+        """An answer that is the same at all lucky places, such as a bound or a yes."""
+        return question(self)
+
+
+def _is_homogeneous(space: TermSpace, generators: list[Terms]) -> bool:
+    commutators = space.commutators or (space.unit()[1],) * space.n
+    products = [{space.unit(i, space.n + i): 1, (0, e): 1} for i, e in enumerate(commutators)]
+    return all(len(set(map(space.degree, g))) == 1 for g in products + generators)
+
+
+class ModularSteps(Steps):
+    """The steps modulo a large prime, in the kernel."""
+
+    def __init__(self, prime: int, planners: dict[TermSpace, Planner] | None = None) -> None:
+        self.prime, self._planners = prime, {} if planners is None else planners
+
+    def _reduced(self, elements: list[Terms]) -> list[Terms]:
+        p, result = self.prime, []
+        for g in elements:
+            check()
+            result.append({m: residue for m, c in g.items() if (residue := c % p)})
+        return result
+
+    def _planner(self, space: TermSpace) -> Planner:
+        return self._planners.setdefault(space, Planner(space, None))
+
+    def groebner(self, space: TermSpace, generators: list[Terms]) -> list[Terms]:
+        return self._planner(space).basis(self.prime, [g for g in self._reduced(generators) if g])
+
+    def minimal_polynomial(
+        self, space: TermSpace, basis: list[Terms], operator: Terms, monomial: Monomial
+    ) -> list[Scalar]:
+        (operator,) = self._reduced([operator])
+        shape = shape_of(space)
+        return kernel.minimal_polynomial(shape, self.prime, basis, operator, {monomial: 1})
+
+    def decided(self, question: Callable[[Steps], T]) -> T:
+        return question(ModularSteps(self.prime, self._planners))
+
+
+Scheme = Callable[[Steps, list[Terms]], T]
+
+
+class _Recorded(ModularSteps):
+    """A run of a scheme that can be repeated at other places, with only its useful reductions."""
+
+    def __init__(
+        self,
+        scheme: Scheme[list[Terms]],
+        prime: int,
+        generators: list[Terms],
+        planners: dict[TermSpace, Planner],
+    ) -> None:
+        super().__init__(prime, planners)
+        self._scheme, self._generators = scheme, generators
+        self._record: list[Any] = []
+        self.basis = scheme(self, generators)
+
+    def groebner(self, space: TermSpace, generators: list[Terms]) -> list[Terms]:
+        given = self._reduced(generators)
+        traced = self._planner(space).traced_basis(self.prime, [g for g in given if g])
+        self._record.append((given, traced))
+        return traced.basis
+
+    def decided(self, question: Callable[[Steps], T]) -> T:
+        self._record.append(super().decided(question))
+        return self._record[-1]
+
+    def replay(self, prime: int, inputs: np.ndarray) -> np.ndarray:
+        outputs = np.zeros((len(inputs), sum(map(len, self.basis)) + 1), dtype=np.uint64)
+        for i, values in enumerate(inputs.tolist()):
+            with suppress(Unlucky):
+                steps = _Replayed(prime, iter(self._record))
+                result = self._scheme(steps, _filled(self._generators, values))
+                outputs[i] = [*_values(self.basis, result), 1]
+        return outputs
+
+
+class _Replayed(ModularSteps):
+    def __init__(self, prime: int, record: Iterator[Any]) -> None:
+        super().__init__(prime)
+        self._record = record
+
+    def groebner(self, space: TermSpace, generators: list[Terms]) -> list[Terms]:
+        supports, traced = next(self._record)
+        inputs = [_values(supports, self._reduced(generators))]
+        (values,) = traced.replay(self.prime, inputs).tolist()
+        if not values[-1]:
+            raise Unlucky
+        return _filled(traced.basis, values)
+
+    def decided(self, question: Callable[[Steps], T]) -> T:
+        return next(self._record)
+
+
+def _filled(supports: list[Terms], values: list[int]) -> list[Terms]:
+    stream = iter(values)
+    return [dict(zip(g, islice(stream, len(g)))) for g in supports]
+
+
+def _values(supports: list[Terms], elements: list[Terms]) -> list[int]:
+    """The coefficients, end to end, of elements that must have no other monomials."""
+    pairs = list(zip(supports, elements))
+    if len(supports) != len(elements) or not all(g.keys() <= known.keys() for known, g in pairs):
+        raise Unlucky
+    return [g.get(m, 0) for known, g in pairs for m in known]
+
+
+class _SchemeMethod:
+    def __init__(self, scheme: Scheme[list[Terms]]) -> None:
+        self._scheme = scheme
+        self._planners: dict[TermSpace, Planner] = {}
+
+    def basis(self, prime: int, generators: list[Terms]) -> list[Terms]:
+        return self._scheme(ModularSteps(prime, self._planners), generators)
+
+    def traced_basis(self, prime: int, generators: list[Terms]) -> _Recorded:
+        return _Recorded(self._scheme, prime, generators, self._planners)
+
+
+def lifted_result(
+    scheme: Scheme[list[Terms]], field: Field, generators: list[Terms], proof: bool
+) -> list[Terms]:
+    """The result over the field, of a scheme whose result is a list of monic elements."""
+    if generators and not proof and can_lift(field):
+        with suppress(OverflowError):
+            result = lifted(field, generators, _SchemeMethod(scheme), random.Random())
+            if result is not None:
+                return result
+    return scheme(Steps(), generators)
+
+
+def agreed_result(scheme: Scheme[T], field: Field, generators: list[Terms], proof: bool) -> T:
+    """The result of a scheme that gives the very same at all lucky places."""
+    if not proof and can_specialise(field):
+        planners: dict[TermSpace, Planner] = {}
+        places = Places(field, generators, random.Random())
+        with suppress(OverflowError):
+            return agreed(places, lambda p, images: scheme(ModularSteps(p, planners), images))
+    return scheme(Steps(), generators)
