@@ -143,6 +143,7 @@ def _add_computation(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("computation").add_argument
     add("--prime", type=int, metavar="P", help="compute modulo this prime")
     add("--proof", action="store_true", help="verify the result deterministically")
+    add("--minimal", action="store_true", help="also prove that it is the least telescoper")
     add("--threads", type=int, metavar="N", help="default: SAGE_NUM_THREADS, or all cores")
     add("--checkpoint", metavar="FOLDER", help="keep finished work here, and resume from it")
     add("--timeout", type=float, metavar="SECONDS", help="give up after this long")

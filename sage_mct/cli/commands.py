@@ -29,11 +29,13 @@ _OPTIONS = ("algorithm", "prime", "proof", "progress", "threads", "checkpoint", 
 def run(arguments: Namespace) -> None:
     options = {name: getattr(arguments, name, None) for name in _OPTIONS}
     options = {name: value for name, value in options.items() if value is not None}
+    if getattr(arguments, "minimal", False):
+        options["proof"] = "minimal"
     _check_output(arguments)
     if arguments.command == "convert":
         result = _finished(_convert(arguments), arguments)
     else:
-        with running(options):
+        with running(options, of_a_module=True):
             result = _finished(_COMMANDS[arguments.command](arguments, options), arguments)
     _write(result, arguments)
 

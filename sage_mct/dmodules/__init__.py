@@ -2,9 +2,10 @@
 
 from .category import DModules
 from .certificates import combination_of_relations
+from .checks import require_holonomic
 from .element import DModuleElement
 from .module import DModule, module_of
-from .scalar_extension import extend_scalars
+from .scalar_extension import extend_scalars, problem_of_extension
 from .solver import (
     deliver,
     eliminate,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from sage.all import Graphics, LeftModules, cached_method
+from sage.all import ZZ, Graphics, Integer, LeftModules, cached_method
 from sage.categories.category_types import Category_over_base_ring
 from sage.misc.abstract_method import abstract_method
 from sage.structure.element import Element
@@ -23,6 +23,7 @@ from .checks import incompatibility
 from .confinement import Confinement, Confiner
 from .conversion import as_row, as_terms, posed, problem_of, system_for_user
 from .direct import integral_relations
+from .minimality import integral_dimension
 from .plot import staircase_plot
 from .reduction import Echelon, has_finiteness, reduction_in, reduction_of
 from .solver import deliver, solve, system
@@ -210,6 +211,32 @@ class DModules(Category_over_base_ring):
                     reduction, lifts, options.rho, self.base_ring().base_ring()
                 )
 
+        def integral_dimension(
+            self: Parent,
+            *,
+            proof: bool = False,
+            progress: bool | None = None,
+            timeout: float | None = None,
+        ) -> Integer:
+            r"""
+            Return the dimension of `M/\partial M`, which bounds the order of a least telescoper.
+
+            A `b`-function bounds the degree of the relations, so none is missed. The characteristic
+            must be zero. Over `\QQ` and its fields of rational functions the result is one on which
+            two random primes and points agree, unless ``proof`` is set.
+
+            EXAMPLES:
+
+            The integrals of `x^k e^{-x^4}`, and those of `x^{k + 1/2} e^{-x}`::
+
+                sage: from sage_mct import DModule, WeylAlgebra
+                sage: W.<x,dx> = WeylAlgebra(QQ)
+                sage: [DModule(W, [g]).integral_dimension() for g in (dx + 4*x^3, x*dx + x - 1/2)]
+                [3, 1]
+            """
+            with running({"proof": proof, "timeout": timeout, "progress": progress}) as options:
+                return ZZ(integral_dimension(self._problem_(), options.proof))
+
         def telescoper(
             self: Parent,
             a: WeylInput | None = None,
@@ -232,7 +259,8 @@ class DModules(Category_over_base_ring):
               applies
             - ``check`` -- overrides the ``check`` of the module
             - ``parameter`` -- the only parameter to use; the others count as constants
-            - ``options`` -- see :doc:`/options`
+            - ``options`` -- see :doc:`/options`; with ``proof="minimal"`` the result is proved to be
+              the least telescoper of ``a``
 
             EXAMPLES:
 
@@ -244,7 +272,7 @@ class DModules(Category_over_base_ring):
                 sage: M.telescoper(algorithm="direct").list()
                 [-n - 1, 0, 2, 0, 4]
             """
-            with running({"algorithm": algorithm, **options}) as parsed:
+            with running({"algorithm": algorithm, **options}, of_a_module=True) as parsed:
                 return deliver(solve(posed(self, a, check).acting(parameter), parsed), parsed)
 
         def gauss_manin(
@@ -272,7 +300,7 @@ class DModules(Category_over_base_ring):
                 sage: basis, A.rows(), c
                 ([1, x], [(0, 1), (t, 0)], (1, t))
             """
-            with running({"algorithm": algorithm, **options}) as parsed:
+            with running({"algorithm": algorithm, **options}, of_a_module=True) as parsed:
                 if parsed.algebra is not None:
                     raise ValueError("algebra= applies to operators, not to a first-order system")
                 found = system(posed(self, a, check).acting(parameter), parsed)

@@ -35,7 +35,7 @@ def require_hypotheses(problem: Problem, exact: bool, strict: bool = True) -> bo
         )
     if problem.hypotheses == "checked":
         problem.remembered(
-            "holonomic", partial(_require_holonomic, problem.space, problem.relations)
+            "holonomic", partial(require_holonomic, problem.space, problem.relations)
         )
     if problem.hypotheses == "checked" or (problem.hypotheses == "assumed" and exact):
         key = ("compatible", exact, *(L.name for L in problem.actions))
@@ -46,7 +46,7 @@ def require_hypotheses(problem: Problem, exact: bool, strict: bool = True) -> bo
     return exact
 
 
-def _require_holonomic(space: TermSpace, relations: Sequence[Terms]) -> None:
+def require_holonomic(space: TermSpace, relations: Sequence[Terms]) -> None:
     """Raise unless W^r/S is holonomic. Only termination depends on it, so a point is enough."""
     if holonomic_order(space, relations):
         return
@@ -69,7 +69,7 @@ def incompatibility(problem: Problem, exact: bool) -> str | None:
         field, at = (not exact and random_point(space.field)) or (space.field, dict)
         try:
             generators = [g for g in map(at, relations) if g]
-            residues = list(_residues(space.rank, relations, actions, at))
+            tests = list(residues(space.rank, relations, actions, at))
         except ZeroDivisionError:
             if field is space.field:
                 raise
@@ -79,19 +79,19 @@ def incompatibility(problem: Problem, exact: bool) -> str | None:
 
     def undivided(basis: list[Terms]) -> list[tuple[Terms, str]]:
         divisors = first_divisor([Divisor(space, g) for g in basis])
-        return [pair for pair in residues if remainder(space, pair[0], divisors)]
+        return [pair for pair in tests if remainder(space, pair[0], divisors)]
 
     # As few relations as can be are close to a Gröbner basis, in an order that fits their symbols.
     if len(generators) <= space.n * space.rank:
         space = holonomic_order(space, generators) or space
     # The generators alone often settle it, with no Gröbner basis.
-    residues = undivided(generators)
-    if residues and (failures := undivided(reduced_basis(space, generators, proof=exact))):
+    tests = undivided(generators)
+    if tests and (failures := undivided(reduced_basis(space, generators, proof=exact))):
         return failures[0][1]
     return None
 
 
-def _residues(
+def residues(
     rank: int, relations: Sequence[Terms], actions: Sequence[Action], at: Callable[[Terms], Terms]
 ) -> Iterator[tuple[Terms, str]]:
     """The images by ``at`` of what must lie in S, each with what to say if it does not."""

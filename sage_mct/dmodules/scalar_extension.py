@@ -2,17 +2,39 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ..aliases import Scalar, Variables
-from ..groebner import Divisor, Inversion, Submodule, TermSpace, divides, premises_of, shifted
+from ..groebner import (
+    Divisor,
+    Inversion,
+    Submodule,
+    TermSpace,
+    TwistedBasis,
+    divides,
+    premises_of,
+    shifted,
+)
 from ..modular import Problem
-from ..weyl import Action, Monomial, Terms
+from ..weyl import Action, Ambient, Monomial, Terms, WeylAlgebra
 from .module import DModule, module_of
 
 
 def extend_scalars(J: Submodule, t: Variables) -> DModule:
     """K(t) tensor W_{t,x}^s/J. Its generators are the classes of the standard monomials."""
     inversion = Inversion(J.ambient(), t)
-    G, W = inversion.basis(J._generator_terms_()), inversion.W
+    W, G = inversion.W, inversion.basis(J._generator_terms_())
+    problem = problem_of_extension(G, W)
+    problem = replace(problem, hypotheses="checked", premises=(*premises_of(J.gens()), *G.premises))
+    return module_of(problem, _free_module(W, problem.space.rank))
+
+
+def _free_module(W: WeylAlgebra, rank: int) -> Ambient:
+    return W**rank if rank > 1 else W
+
+
+def problem_of_extension(G: TwistedBasis, W: WeylAlgebra) -> Problem:
+    """The integral of e_1 in the quotient by G, as a module over ``W``, which is W_x(t)."""
     numbers = {m: j for j, m in enumerate(G.standard_monomials())}
     field = W.base_ring()
 
@@ -34,14 +56,11 @@ def extend_scalars(J: Submodule, t: Variables) -> DModule:
     def action(j: int, t: Scalar) -> Action:
         d = G.space.unit(G.space.n + j)[1]
         rows = (over_W(G.remainder({shifted(m, d): field.one()})) for m in numbers)
-        return Action(field, str(t), False, tuple(rows))
+        return Action(field, str(t), str(t) in G.space.shifts, tuple(rows))
 
     relations = [
         relation(g, m) for g in G.divisors for m in numbers if divides(G.split(g.lead)[0], m)
     ]
-    actions = tuple(action(j, t) for j, t in enumerate(inversion.parameters))
-    ambient, premises = W ** len(numbers) if len(numbers) > 1 else W, premises_of(J.gens())
-    space = TermSpace.of(ambient)
-    element = {space.unit(): field.one()}
-    problem = Problem(space, relations, actions, element, "checked", (*premises, *G.premises))
-    return module_of(problem, ambient)
+    actions = tuple(action(j, t) for j, t in enumerate(G.space.twist))
+    space = TermSpace.of(_free_module(W, len(numbers)))
+    return Problem(space, relations, actions, {space.unit(): field.one()}, premises=G.premises)

@@ -17,6 +17,7 @@ from typing import Callable
 from sage.all import QQ
 
 from ..aliases import Exponents, OreOperator
+from ..groebner import require_characteristic_zero
 from ..kernels import VECTOR_BITS
 from ..lifting import random_primes
 from ..modular import (
@@ -48,6 +49,7 @@ from ..operators import (
 from ..runtime import Options, current_progress, running, warn
 from .checks import require_hypotheses
 from .direct import exact_system
+from .minimality import is_least, with_independent_basis
 from .reduction import reduction_of
 from .traced import traced_encoding, traced_telescoper, vote
 
@@ -57,6 +59,8 @@ _FAILED = "the operator failed its proof; please report this input"
 
 def solve(problem: Problem, options: Options) -> Result:
     """The telescoper, or its image modulo the prime of the options."""
+    if options.minimal:
+        return _least(system(problem, options), options)
     domain = problem.domain
     lifted = domain.ground is QQ and (options.prime or 0) < LARGE_PRIME
     if options.algorithm == "traced" and lifted and len(domain.names) == 1:
@@ -77,6 +81,10 @@ def solve(problem: Problem, options: Options) -> Result:
 
 def system(problem: Problem, options: Options) -> FlatSystem:
     """The first-order system of the integral. It is taken modulo the prime only to save work."""
+    if options.minimal:
+        require_characteristic_zero(problem.space.field, "a proof of the least order")
+        problem = problem.for_groebner_bases()
+        return with_independent_basis(problem, system(problem, replace(options, minimal=False)))
     traced = options.algorithm == "traced"
     # To prove a traced system is to repeat its reductions exactly.
     if _is_modular(problem.domain, options) and not (traced and options.proof):
@@ -144,6 +152,13 @@ def eliminate_for_user(found: FlatSystem, given: Mapping[str, object]) -> Result
                 "verified in it; compute the system with proof=True"
             )
         return deliver(eliminate(found, options), options)
+
+
+def _least(found: FlatSystem, options: Options) -> Result:
+    """The least operators of a system whose basis is independent. They are those of the module."""
+    result = eliminate(found, options)
+    operators = flat_operators(result) if is_least(result, found) else annihilators(found)
+    return make_result(operators, proved=True, minimal=True)
 
 
 def _by_algorithm_5(problem: Problem, options: Options) -> Result:

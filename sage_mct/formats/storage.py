@@ -40,6 +40,8 @@ def write(file: BinaryIO, value: Result | FirstOrderSystem) -> None:
         operators = flat_operators(value)
         header = {"kind": "system" if isinstance(value, OperatorSystem) else "operator"}
         header["orders"] = [[list(map(int, m)) for m in p.orders()] for p in operators]
+        if value.is_minimal():
+            header["minimal"] = True
         domain = operators[0].domain
         polynomials = (f for p in operators for f in chain([p.denominator], p.numerators()))
     out = _start(file, domain, value.is_proved(), header)
@@ -132,7 +134,7 @@ def _read(source: Reader) -> Result:
         numerators, denominator = _read_vector(source, domain, len(orders))
         monomials = [_exponents(source, m, len(variables)) for m in orders]
         operators.append(FlatOperator(domain, dict(zip(monomials, numerators)), denominator))
-    system = make_system(operators, proved)
+    system = make_system(operators, proved, header.get("minimal") is True)
     if kind != "system" and (kind, len(system)) != ("operator", 1):
         raise ValueError(f"unknown kind {kind!r}")
     return system if kind == "system" else system[0]

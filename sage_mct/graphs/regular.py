@@ -143,7 +143,7 @@ class RegularGraphs(SageObject):
             sage: RegularGraphs(6).ode(prime=2^31 - 1) == L.modulo(2^31 - 1)
             True
         """
-        with running({"prime": prime, **options}) as parsed:
+        with running({"prime": prime, **options}, of_a_module=True) as parsed:
             return deliver(solve(self._product.problem, parsed), parsed)
 
     def recurrence(self, **options: Any) -> Recurrence | OreOperator:

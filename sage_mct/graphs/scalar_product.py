@@ -155,5 +155,5 @@ def scalar_product_ode(f: Polynomial, g: Polynomial, **options: Any) -> ODE | Or
     if "t" in indeterminates(ring):
         raise ValueError("f and g must not involve t, which is the variable of the ODE")
     limits.require("exponent", ring(f).degree(), "the degree of f")
-    with running(options) as parsed:
+    with running(options, of_a_module=True) as parsed:
         return deliver(solve(ScalarProduct(ring(f), ring(g)).problem, parsed), parsed)

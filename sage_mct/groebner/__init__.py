@@ -2,6 +2,7 @@
 
 from .basis import leading_monomials, reduced_basis
 from .bernstein import annihilator_of_power, bernstein_sato
+from .buchberger import completed
 from .division import (
     first_divisor,
     left_division,
@@ -11,11 +12,12 @@ from .division import (
     right_remainder,
 )
 from .premises import Premise, premises_of, resting_on, version_of
+from .projection import first_components
 from .space import Divisor, TermSpace, cofactor, divides, shifted
-from .staircase import dimension
-from .steps import Steps, agreed_result
+from .staircase import count_outside, dimension
+from .steps import Steps, agreed_result, lifted_result
 from .submodule import LeftIdeal, Submodule
-from .twisted import Inversion, TwistedBasis
+from .twisted import Inversion, TwistedBasis, twisted_space
 from .weights import Filtered, Quotient, require_characteristic_zero
 
 __all__ = [

@@ -30,14 +30,18 @@ from .premises import Premise
 from .space import Divisor, TermSpace, divides, reverse_rows
 
 
-def twisted_space(ambient: Ambient, parameters: Sequence[Scalar]) -> TermSpace:
+def twisted_space(
+    ambient: Ambient, parameters: Sequence[Scalar], shifts: tuple[str, ...] = ()
+) -> TermSpace:
     """W_{t,x}(t)^s, from W_x(t)^s. The order looks at the d_t first, then follows ``ambient``."""
     plain, p = TermSpace.of(ambient), len(parameters)
     n, s, none = plain.n, plain.rank, (0,) * p
     index = ((0,) * (n + p) + (1,) * p + (0,) * n, (0,) * s)
     ties = reverse_rows(n + p, s, range(n + p + 1, n + 2 * p))
     rows = [((*none, *w[:n], *none, *w[n:]), offsets) for w, offsets in plain.rows]
-    return TermSpace(plain.field, n + p, s, (index, *ties, *rows), twist=tuple(parameters))
+    return TermSpace(
+        plain.field, n + p, s, (index, *ties, *rows), twist=tuple(parameters), shifts=shifts
+    )
 
 
 class TwistedBasis:
@@ -159,7 +163,7 @@ def _basis(space: TermSpace, generators: list[Terms], algorithm: str | None) -> 
     constants = ground(space.field).fraction_field()
     if others:
         constants = PolynomialRing(constants, others).fraction_field()
-    if not (is_word_field(constants) or can_lift(constants)):
+    if space.shifts or not (is_word_field(constants) or can_lift(constants)):
         return reduced_basis(space, generators, algorithm)
     field = flattened(constants, *names)
     last = ((1,) * p + (0,) * (2 * space.n - p), (0,) * space.rank)

@@ -50,6 +50,6 @@ from .symbols import (
     symbols_of,
 )
 from .text import read_formula, symbol
-from .writer import problem_of, smallest_field
+from .writer import Integrand, problem_of, smallest_field
 
 __all__ = ["constant_term_ode", "diagonal_ode", "integrand_module", "telescoper"]

@@ -47,9 +47,9 @@ class Formulation(NamedTuple):
     summands: Sequence[Summand] = ()
 
     def telescoper(self, options: Options) -> Result:
-        """The operator, from the cheapest presentation."""
+        """The operator, from the cheapest presentation. The least is that of the plain one."""
         problem = self.integrand.problem
-        if self.summands:
+        if self.summands and not options.minimal:
             problem = presented(self.scope, self.summands, problem, options)
         return solved(problem, str(self.scope.spare), options)
 

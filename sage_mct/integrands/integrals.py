@@ -9,8 +9,8 @@ from sage.structure.element import Expression
 
 from ..aliases import Formula, OreOperator, Ranges, Variable, Variables
 from ..dmodules import DModule, deliver
-from ..operators import OperatorSystem, Result, flat_operators
-from ..runtime import running, warn, watched
+from ..operators import OperatorSystem, Result, as_ideal, flat_operators
+from ..runtime import refuse_minimal, running, warn, watched
 from .boundary import with_boundary_terms
 from .definite import Mode
 from .formulas import ADVICE, formulate, read_call
@@ -48,6 +48,10 @@ def integrand_module(
         16*t^2*Dt^2 + (32*t + 4)*Dt + 3
     """
     with watched(timeout, progress):
+        if (operators := as_ideal(f)) is not None:
+            from ..ideals import ideal_module
+
+            return ideal_module(operators, t, over)
         return formulate(*read_call(f, t, over), Mode()).integrand.module()
 
 
@@ -71,7 +75,9 @@ def telescoper(
 
     INPUT:
 
-    - ``f`` -- a symbolic expression, or an element of a polynomial, Laurent or fraction ring
+    - ``f`` -- a symbolic expression, or an element of a polynomial, Laurent or fraction ring; or
+      the equations of the integrand, as an ideal of ore_algebra or an ``OperatorSystem``
+      (:doc:`/ideals`)
     - ``t`` -- the parameter, or a list of parameters, which gives an ``OperatorSystem``
     - ``over`` -- a list of triples ``(x, a, b)`` and of bare variables, the innermost integral
       first; it can be left out if ``f`` is a held integral. All other symbols are constants.
@@ -112,6 +118,12 @@ def telescoper(
         sage: telescoper(sin(x)^n, shift=n, over=[(x, 0, pi/2)])
         (n + 2)*Sn^2 - n - 1
 
+    A function may be given by its equations. These are those of `x^n e^{-x^2}`::
+
+        sage: from sage_mct import parse_operator
+        sage: telescoper(parse_operator("[x*Dx + 2*x^2 - n, Sn - x]", "sage"), shift=n, over=[x])
+        2*Sn^2 - n - 1
+
     A part that has no differential equation is refused, and so is an integral that is seen to
     diverge::
 
@@ -124,12 +136,23 @@ def telescoper(
         ...
         ValueError: the integral of e^(-t*x)/x diverges at x = 0
     """
-    with running(options) as parsed:
+    with running(options, of_a_module=True) as parsed:
         if inhomogeneous not in (True, False):
             raise TypeError(f"inhomogeneous must be True or False, not {inhomogeneous!r}")
         if inhomogeneous and parsed.prime is not None:
             raise ValueError("a right-hand side has no value modulo a prime: leave out prime=")
         has_sum = isinstance(f, Expression) and "sum" in function_names(f)
+        if has_sum or inhomogeneous or shift is not None or sum_over is not None:
+            refuse_minimal(parsed)
+        if (operators := as_ideal(f)) is not None:
+            from ..ideals import ideal_telescoper
+
+            if inhomogeneous or sum_over is not None:
+                raise ValueError(
+                    "an ideal does not say what its solution is at a bound: for sum_over= and "
+                    "inhomogeneous=, give the formula"
+                )
+            return deliver(ideal_telescoper(operators, t, shift, over, parsed), parsed)
         if has_sum or t is None or shift is not None or sum_over is not None:
             from ..sums import discrete_telescoper
 
@@ -137,7 +160,7 @@ def telescoper(
                 raise ValueError("inhomogeneous=True is for the ODE of an integral without sums")
             return deliver(discrete_telescoper(f, t, shift, over, sum_over, parsed), parsed)
         call = read_call(f, t, over)
-        problem = None if inhomogeneous else convergent_orthant(*call)
+        problem = None if inhomogeneous or parsed.minimal else convergent_orthant(*call)
         if (result := solved_by_the_engine(problem, parsed)) is not None:
             return deliver(result, parsed)
         found = formulate(*call, Mode(exact=inhomogeneous))

@@ -9,13 +9,14 @@ from sage.all import ZZ
 from ..dmodules import eliminate, solve, system, without_the_system
 from ..modular import Problem, runs_on_the_engine
 from ..operators import FlatOperator, Result, flat_operators, make_operator, make_result
-from ..runtime import Jobs, Options
+from ..runtime import Jobs, Options, refuse_minimal
 from .limit import limit
 
 
 def solved(problem: Problem, spare: str, options: Options) -> Result:
     """The telescoper, at the value 0 of the constant ``spare`` if the problem has it."""
     if spare in problem.domain.constants:
+        refuse_minimal(options, "the ODE of this integral, which is a limit of telescopers,")
         return _at_zero(problem, spare, options)
     return simplest(solve(problem, options))
 
@@ -69,4 +70,4 @@ def simplest(result: Result) -> Result:
     operators = [L for given in flat_operators(result) if (L := given.over_the_rationals())]
     if len(operators) < len(flat_operators(result)):
         return result
-    return make_result(operators, result.is_proved())
+    return make_result(operators, result.is_proved(), result.is_minimal())

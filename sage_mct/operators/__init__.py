@@ -17,7 +17,14 @@ from .flat import FlatOperator, images
 from .flat_system import FlatSystem, Fractions, direct_sum
 from .layers import Layers, euler_layers
 from .ode import ODE
-from .operator_system import OperatorSystem, Result, flat_operators, make_result, make_system
+from .operator_system import (
+    OperatorSystem,
+    Result,
+    as_ideal,
+    flat_operators,
+    make_result,
+    make_system,
+)
 from .ore import is_ore_operator, twist_of
 from .printing import Typeset, monomial_text, term_texts
 from .recurrence import Recurrence, taylor_recurrence
@@ -62,20 +69,21 @@ def __getattr__(name: str) -> Callable[..., Any]:
 
 def _rebuild(version: int, kind: str, *state: Any) -> object:
     """The way back from a pickle. Users' files name this function: it must stay here."""
-    if version > 2:
+    if version > 3:
         raise ValueError(f"this pickle has version {version}: it needs a newer sage_mct")
     if kind == "system":
-        return make_system([p._flat_ for p in state[0]], state[1])
-    values, variables, shifts, *content = state if version == 2 else ({}, *state)
+        return make_system([p._flat_ for p in state[0]], state[1], state[0][0].is_minimal())
+    values, variables, shifts, *content = state if version > 1 else ({}, *state)
 
     def domain(ring: Ring) -> Domain:
         return Domain.of([ring], variables, shifts, [Meaning(*pair) for pair in values.items()])
 
     if kind == "algebra":
         return OperatorAlgebra(domain(*content))
-    if kind == "operator":
+    if kind in ("operator", "least operator"):
         terms, denominator, proved = content
-        return make_operator(FlatOperator(domain(denominator.parent()), terms, denominator), proved)
+        flat = FlatOperator(domain(denominator.parent()), terms, denominator)
+        return make_operator(flat, proved, kind == "least operator")
     field, basis, parts, proved = content
     *matrices, start = (Fractions(*part) for part in parts)
     ring = start.denominator.parent()

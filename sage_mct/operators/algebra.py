@@ -157,9 +157,9 @@ class _WithExpression(SageAction):
         return self.operation()(f, L) if self.is_left() else self.operation()(L, f)
 
 
-def make_operator(flat: FlatOperator, proved: bool = False) -> Operator:
+def make_operator(flat: FlatOperator, proved: bool = False, minimal: bool = False) -> Operator:
     """An operator of the class that suits its domain. This is where it gets its proof status."""
     algebra = OperatorAlgebra(flat.domain)
     made = algebra.element_class.__new__(algebra.element_class)
-    made._fill(algebra, flat, proved)
+    made._fill(algebra, flat, proved, minimal)
     return made

@@ -58,9 +58,11 @@ class Operator(RingElement, Typeset):
     def __init__(self, *_: object) -> None:
         raise TypeError("operators in several variables come from parse_operator and telescoper")
 
-    def _fill(self, algebra: OperatorAlgebra, flat: FlatOperator, proved: bool) -> None:
+    def _fill(
+        self, algebra: OperatorAlgebra, flat: FlatOperator, proved: bool, minimal: bool = False
+    ) -> None:
         RingElement.__init__(self, algebra)
-        self._flat_, self._proved = flat, bool(proved)
+        self._flat_, self._proved, self._minimal = flat, bool(proved), minimal
 
     def _add_(self, other: Operator) -> Operator:
         return make_operator(self._flat_ + other._flat_)
@@ -199,6 +201,22 @@ class Operator(RingElement, Typeset):
         """
         return self._proved
 
+    def is_minimal(self) -> bool:
+        r"""
+        Whether a call with ``proof="minimal"`` proved this to be the least telescoper of its module.
+
+        ``False`` says only that this was not proved. One particular integral may satisfy an
+        equation of lower order than all the integrals of the module do: see :doc:`/guarantees`.
+
+        EXAMPLES::
+
+            sage: from sage_mct import RegularGraphs
+            sage: G = RegularGraphs(4)
+            sage: G.ode(proof=True).is_minimal(), G.ode(proof="minimal").is_minimal()
+            (False, True)
+        """
+        return self._minimal
+
     def normalize(self) -> Operator:
         r"""
         The multiple of this operator that has polynomial coefficients without a common factor.
@@ -215,7 +233,7 @@ class Operator(RingElement, Typeset):
             sage: L.normalize()
             3*Dt + t
         """
-        return make_operator(self._flat_.normalised(), self._proved)
+        return make_operator(self._flat_.normalised(), self._proved, self._minimal)
 
     def modulo(self, prime: int) -> Operator:
         r"""
@@ -325,4 +343,5 @@ class Operator(RingElement, Typeset):
 
     def __reduce__(self) -> tuple[object, ...]:
         flat = self._flat_
-        return pickled("operator", flat.domain, flat.terms, flat.denominator, self._proved)
+        content = flat.terms, flat.denominator, self._proved
+        return pickled("least operator" if self._minimal else "operator", flat.domain, *content)

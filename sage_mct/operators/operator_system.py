@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 from typing import Any, Union
 
+from sage.rings.ideal import Ideal_generic
 from sage.structure.parent import Parent
 
 from ..aliases import Formula, OreAlgebra, Polynomial
@@ -54,8 +55,8 @@ class OperatorSystem(Typeset):
         domain = reduce(Domain.joined, (p.domain for p in given))
         self._fill([p.moved(domain).tidied() for p in given], proved)
 
-    def _fill(self, operators: Iterable[FlatOperator], proved: bool) -> None:
-        self._operators = tuple(make_operator(p, proved) for p in operators)
+    def _fill(self, operators: Iterable[FlatOperator], proved: bool, minimal: bool = False) -> None:
+        self._operators = tuple(make_operator(p, proved, minimal) for p in operators)
         self._domain = self._operators[0]._flat_.domain
 
     def gens(self) -> tuple[Operator, ...]:
@@ -69,6 +70,10 @@ class OperatorSystem(Typeset):
     def is_proved(self) -> bool:
         """Whether the call that returned this system verified it deterministically."""
         return self._operators[0].is_proved()
+
+    def is_minimal(self) -> bool:
+        """Whether a call with ``proof="minimal"`` proved that these generate all telescopers."""
+        return self._operators[0].is_minimal()
 
     def modulo(self, prime: int) -> OperatorSystem:
         """The normalised images of the operators modulo a prime."""
@@ -125,16 +130,27 @@ class OperatorSystem(Typeset):
 Result = Union[Operator, OperatorSystem]
 
 
-def make_system(operators: Iterable[FlatOperator], proved: bool = False) -> OperatorSystem:
+def make_system(
+    operators: Iterable[FlatOperator], proved: bool = False, minimal: bool = False
+) -> OperatorSystem:
     """The system of these operators, of one domain, as they are."""
     system = OperatorSystem.__new__(OperatorSystem)
-    system._fill(operators, proved)
+    system._fill(operators, proved, minimal)
     return system
 
 
-def make_result(operators: Sequence[FlatOperator], proved: bool) -> Result:
-    system = make_system(operators, proved)
+def make_result(operators: Sequence[FlatOperator], proved: bool, minimal: bool = False) -> Result:
+    system = make_system(operators, proved, minimal)
     return system if len(operators[0].domain.variables) > 1 else system[0]
+
+
+def as_ideal(given: Any) -> list[FlatOperator] | None:
+    """The generators, on one domain, of a system or an ideal of ore_algebra; else ``None``."""
+    if isinstance(given, OperatorSystem):
+        return flat_operators(given)
+    if isinstance(given, Ideal_generic) and ore.is_ore_algebra(given.ring()):
+        return [ore.from_element(L) for L in given.gens() or [given.ring().zero()]]
+    return None
 
 
 def flat_operators(result: Result) -> list[FlatOperator]:

@@ -61,11 +61,13 @@ class Options:
     timeout: float | None = None
     seed: int | None = None
     rho: int | None = None
+    #: The user's ``proof="minimal"``, which sets ``proof`` too.
+    minimal: bool = False
 
     @classmethod
     def parse(cls, given: Mapping[str, Any]) -> Options:
         """Check the keyword arguments of a public call. ``None`` stands for the default."""
-        names = [field.name for field in fields(cls)]
+        names = [field.name for field in fields(cls) if field.name != "minimal"]
         for name in given:
             if name not in names:
                 raise TypeError(f"unknown option {name!r}; the options are {', '.join(names)}")
@@ -76,9 +78,12 @@ class Options:
             values.setdefault("algorithm", "direct")
         for name in {"prime", "threads", "seed", "rho"} & set(values):
             values[name] = checked_integer(name, values[name])
+        if isinstance(values.get("proof"), str) and values["proof"] == "minimal":
+            values.update(proof=True, minimal=True)
         for name in {"proof", "progress"} & set(values):
             if values[name] not in (True, False):
-                raise TypeError(f"{name} must be True or False, not {values[name]!r}")
+                more = ", or 'minimal'" * (name == "proof")
+                raise TypeError(f"{name} must be True or False{more}, not {values[name]!r}")
             values[name] = bool(values[name])
         if "timeout" in values:
             try:
@@ -104,6 +109,8 @@ class Options:
             raise ValueError(
                 "rho is the margin of the direct and traced algorithms, not the modular"
             )
+        if self.minimal and self.prime is not None:
+            raise ValueError("the least order is proved in characteristic zero: leave out prime=")
         if self.threads < 1:
             raise ValueError(f"threads must be at least 1, not {self.threads}")
         if self.timeout is not None and (math.isnan(self.timeout) or self.timeout <= 0):
@@ -120,10 +127,23 @@ class Options:
         return replace(self, prime=None)
 
 
+def refuse_minimal(options: Options, what: str = "the result of this call") -> None:
+    if options.minimal:
+        raise ValueError(
+            f"proof='minimal' is about the telescoper of one D-module, and {what} is not that; "
+            "holonomic_function, diagonal and constant_terms give the least ODE of a function"
+        )
+
+
 @contextmanager
-def running(given: Mapping[str, Any]) -> Iterator[Options]:
-    """The block of a long public call, within which ``timeout`` counts and progress shows."""
+def running(given: Mapping[str, Any], of_a_module: bool = False) -> Iterator[Options]:
+    """The block of a long public call, within which ``timeout`` counts and progress shows.
+
+    Only a call that returns the telescoper ``of_a_module`` can prove it to be the least.
+    """
     options = Options.parse(given)
+    if not of_a_module:
+        refuse_minimal(options)
     with deadline(options.timeout), reporting(options.progress), pari_explained():
         yield options
 

@@ -10,6 +10,7 @@ from .guessing import Reduced, Relations, guessed_factor
 from .identities import Verdict, prove_identity
 from .least import divides, finished, plainest
 from .sequence import Recursive
+from .solving import recursive
 from .unrolling import Continued, joined
 
 __all__ = ["Verdict", "prove_identity"]

@@ -155,7 +155,7 @@ def test_other_files(path):
 def test_a_pickle_from_a_later_release():
     rebuild, (_, *state) = ODE([t, 1]).__reduce__()
     with pytest.raises(ValueError, match="newer"):
-        rebuild(3, *state)
+        rebuild(4, *state)
 
 
 def sealed(head, payload):

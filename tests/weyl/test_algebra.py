@@ -187,4 +187,4 @@ def test_hopeless_powers_are_refused():
 def test_a_pickle_from_the_future_is_refused():
     rebuild, (_, *data) = WeylAlgebra(QQ, "x").__reduce__()
     with pytest.raises(ValueError, match="newer"):
-        rebuild(3, *data)
+        rebuild(4, *data)
