@@ -6,8 +6,11 @@ from sage_mct import (
     DModule,
     RegularGraphs,
     WeylAlgebra,
+    annihilator_of_power,
+    bernstein_sato,
     constant_term_ode,
     diagonal_ode,
+    parse_operator,
     scalar_product_ode,
     telescoper,
 )
@@ -24,6 +27,10 @@ CALLS = {
     "sum": lambda **o: telescoper(n.binomial(k) ** 3, shift=n, sum_over=[(k, 0, n)], **o),
     "series": lambda **o: telescoper(t**k / k.factorial() ** 2, t, sum_over=[(k, 0, oo)], **o),
     "moment": lambda **o: telescoper(x**n * x.exp(), shift=n, over=[(x, 0, 1)], **o),
+    "ideal": lambda **o: telescoper(parse_operator("[Dx + x^2 - t, Dt - x]", "sage"), t, [x], **o),
+    "ideal with a shift": lambda **o: telescoper(
+        parse_operator("[x*Dx + x^2 - n, Sn - x]", "sage"), shift=n, over=[x], **o
+    ),
     "diagonal": lambda **o: diagonal_ode(1 / (1 - x - y), **o),
 }
 
@@ -68,6 +75,7 @@ def test_bad_options(name, options, error, words):
 
 W = WeylAlgebra(QQ, "x,y,z", order="lex")
 HOPELESS = W.ideal(["x^3*dy^2 + y^2*dz^3 + z*dx + 1", "dx^3*z^2 + x*y^3*dy + dz^2 + y"])
+TANGLED = QQ["x,y,z,w"]("x*y*z*w*(x*w - y*z)*(x + y + z + w)")
 
 
 @pytest.mark.parametrize(
@@ -75,6 +83,15 @@ HOPELESS = W.ideal(["x^3*dy^2 + y^2*dz^3 + z*dx + 1", "dx^3*z^2 + x*y^3*dy + dz^
     [
         HOPELESS.holonomic_rank,
         HOPELESS.weyl_closure,
+        HOPELESS.singular_locus,
+        lambda **o: HOPELESS.b_function([1, 1, 1], **o),
+        lambda **o: HOPELESS.restriction("x", **o),
+        lambda **o: HOPELESS.integration("x", proof=True, **o),
+        lambda **o: HOPELESS.standard_monomials("x, y", **o),
+        lambda **o: bernstein_sato(TANGLED, **o),
+        lambda **o: annihilator_of_power(TANGLED, **o),
+        lambda **o: RegularGraphs(9).module().integral_dimension(**o),
+        lambda **o: RegularGraphs(8).ode(proof="minimal", **o),
         lambda **o: HOPELESS.dimension(proof=True, **o),
         lambda **o: HOPELESS.is_holonomic(proof=True, **o),
         lambda **o: HOPELESS.reduce("x", **o),

@@ -21,9 +21,8 @@ from ..groebner import (
     Divisor,
     Filtered,
     Quotient,
-    Steps,
     TermSpace,
-    agreed_result,
+    Weighted,
     first_divisor,
     remainder,
     require_characteristic_zero,
@@ -49,10 +48,12 @@ from .checks import require_hypotheses, residues
 _POINTS = 2
 
 
-def _weights(problem: Problem) -> Exponents:
-    """Those that the front end knows to fit, so that the engine's basis has a low weight too."""
+def _weighted(problem: Problem) -> Weighted:
+    """With the weights that the front end gave the engine, if any: its basis is low for those."""
     forms = problem.filtration.forms if problem.filtration else ()
-    return forms[0] if len(forms) == 1 and min(forms[0], default=0) > 0 else (1,) * problem.space.n
+    fits = len(forms) == 1 and min(forms[0], default=0) > 0
+    weights = forms[0] if fits else (1,) * problem.space.n
+    return Weighted(problem.space, list(problem.relations), weights)
 
 
 def integral_dimension(problem: Problem, proof: bool) -> int:
@@ -60,15 +61,13 @@ def integral_dimension(problem: Problem, proof: bool) -> int:
     require_characteristic_zero(problem.space.field, "the dimension of the integrals")
     problem = problem.for_groebner_bases()
     require_hypotheses(replace(problem, actions=()), proof)
-    space, weights = problem.space, _weights(problem)
 
-    def scheme(steps: Steps, relations: list[Terms]) -> int:
-        module = Filtered(steps, space, relations, weights)
+    def dimension(module: Filtered) -> int:
         quotient = Quotient(module, max(module.depth, 0))
-        return quotient.space.rank - len(steps.groebner(quotient.space, quotient.relations()))
+        return quotient.space.rank - len(quotient.basis())
 
     current_progress().stage("dimension of the integrals", "")
-    return agreed_result(scheme, space.field, list(problem.relations), proof)
+    return _weighted(problem).agreed(dimension, proof)
 
 
 def with_independent_basis(problem: Problem, found: FlatSystem) -> FlatSystem:
@@ -105,15 +104,16 @@ def with_independent_basis(problem: Problem, found: FlatSystem) -> FlatSystem:
 
 def _classes(problem: Problem, basis: Sequence[tuple[int, Exponents]]) -> Matrix:
     """The coordinates of some monomials in M/dM, in exact arithmetic."""
-    steps, weights, field = Steps(), _weights(problem), problem.space.field
-    module = Filtered(steps, problem.space, list(problem.relations), weights)
-    level = max(module.depth, *(sum(map(mul, weights, m)) for _, m in basis))
-    quotient = Quotient(module, level)
-    space = quotient.space
-    echelon = (Divisor(space, g) for g in steps.groebner(space, quotient.relations()))
-    pivots = {g.lead: g for g in echelon}
-    monomials = (quotient.image({(k, (*m, *[0] * len(m))): field.one()}) for k, m in basis)
-    rows = [remainder(space, a, pivots.get) for a in monomials]
+    weighted, field = _weighted(problem), problem.space.field
+    highest = max(sum(map(mul, weighted.weights, m)) for _, m in basis)
+
+    def normal_forms(module: Filtered) -> list[Terms]:
+        quotient = Quotient(module, max(module.depth, highest))
+        space = quotient.space
+        pivots = {g.lead: g for g in (Divisor(space, g) for g in quotient.basis())}
+        return [remainder(space, {quotient.number(*m): field.one()}, pivots.get) for m in basis]
+
+    rows = weighted.agreed(normal_forms, proof=True)
     columns = sorted(set().union(*rows))
     return matrix(field, len(rows), len(columns), [a.get(m, 0) for a in rows for m in columns])
 

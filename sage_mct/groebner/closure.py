@@ -7,7 +7,6 @@ done modulo a prime where possible, only tells when they have arrived.
 
 from __future__ import annotations
 
-import random
 from dataclasses import replace
 from itertools import count
 from math import prod
@@ -20,14 +19,12 @@ from ..runtime import require_main_thread, warn
 from ..weyl import Monomial, Terms, WeylAlgebra, accumulate, left_multiple
 from .basis import reduced_basis
 from .localisation import saturation
-from .places import Places, can_specialise
 from .premises import Premise
 from .projection import displaced, first_components
 from .rank import derivations_first, holonomic_rank
 from .rational import Coefficients
 from .space import TermSpace, divides
 from .staircase import dimension
-from .steps import ModularSteps, Steps
 
 #: The seconds spent, by default, on the way from a holonomic submodule to the closure.
 _PATIENCE = 10.0
@@ -159,10 +156,5 @@ class _Climb:
         """The leading monomials of the saturation by the factor, and the depth to start from."""
         # The generators have lower orders, but are only known to be holonomic off all the factors.
         relations = self._generators if len(self.factors) == 1 else self.basis
-        space, elements = self._space, [self._operator(factor), *relations]
-        steps = Steps()
-        if can_specialise(space.field):
-            prime, _, elements = next(Places(space.field, elements, random.Random()))
-            steps = ModularSteps(prime)
-        basis, depth = saturation(steps, space, elements[1:], elements[0])
-        return list(map(space.lead, basis)), max(depth, 1)
+        leads, depth = saturation(self._space, relations, self._operator(factor))
+        return leads, max(depth, 1)

@@ -7,39 +7,41 @@ v^j stands for 1/f^j. A b-function tells how many powers of v the integral needs
 from __future__ import annotations
 
 from ..aliases import Exponents
-from ..weyl import Terms, accumulate, left_multiple
+from ..weyl import Monomial, Terms, accumulate, left_multiple
 from .space import TermSpace
-from .steps import Steps
-from .weights import Filtered, eliminated
+from .weights import Filtered, Weighted, relations_of_the_generators
 
 
-def saturation(
-    steps: Steps, space: TermSpace, generators: list[Terms], f: Terms
-) -> tuple[list[Terms], int]:
-    """The graded basis of the kernel of M -> M[1/f], and a k such that 1/f^k generates M[1/f].
+def saturation(space: TermSpace, generators: list[Terms], f: Terms) -> tuple[list[Monomial], int]:
+    """The leading monomials of the kernel of M -> M[1/f], and a k such that 1/f^k generates M[1/f].
 
     M is the quotient by the generators, and must be holonomic where f is not zero.
     """
+
+    def outline(module: Filtered) -> tuple[list[Monomial], int]:
+        return list(map(space.lead, relations_of_the_generators(module))), module.depth
+
     wide = TermSpace.graded(space.field, space.n + 1, space.rank)
-    module = Filtered(steps, wide, _times_delta(wide, generators, f), [0] * space.n + [1])
-    return eliminated(steps, module), module.depth
+    relations = _times_delta(wide, generators, f)
+    return Weighted(wide, relations, [0] * space.n + [1]).agreed(outline, False)
 
 
 def _times_delta(wide: TermSpace, generators: list[Terms], f: Terms) -> list[Terms]:
     """The relations of M times delta(v - 1/f): there d_i acts as d_i - (df/dx_i) d_v v^2."""
     n = v = wide.n - 1
+    one = wide.field.one()
 
     def widened(terms: Terms) -> Terms:
         """Terms that have no derivation."""
         return {(k, e[:n] + (0,) * (n + 2)): c for (k, e), c in terms.items()}
 
     f = widened(f)
-    flow = wide.derive(v, {wide.unit(v, v): 1})
+    flow = wide.derive(v, {wide.unit(v, v): one})
     derivations = []
     for i in range(n):
         slope = {m: -c for m, c in wide.derive(i, f).items() if not m[1][n + 1 + i]}
-        derivations.append({wide.unit(n + 1 + i): 1, **left_multiple(slope, flow)})
-    powers = {(0,) * n: {wide.unit(): 1}}
+        derivations.append({wide.unit(n + 1 + i): one, **left_multiple(slope, flow)})
+    powers = {(0,) * n: {wide.unit(): one}}
 
     def power(orders: Exponents) -> Terms:
         reached = [0] * n
@@ -50,7 +52,7 @@ def _times_delta(wide: TermSpace, generators: list[Terms], f: Terms) -> list[Ter
                 powers[tuple(reached)] = left_multiple(derivations[i], before)
         return powers[orders]
 
-    pole = {**left_multiple(f, {wide.unit(v): 1}), wide.unit(): -1}
+    pole = {**left_multiple(f, {wide.unit(v): one}), wide.unit(): -one}
     relations = [{(k, e): c for (_, e), c in pole.items()} for k in range(wide.rank)]
     for g in generators:
         relations.append({})

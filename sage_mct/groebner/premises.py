@@ -10,8 +10,7 @@ from typing import Any, TypeVar
 from ..weyl import SumOfTerms, Terms
 from .basis import normal_form, reduced_basis
 from .space import TermSpace
-from .steps import Steps
-from .weights import eliminating
+from .weights import Weighted, restricted
 
 E = TypeVar("E", bound=SumOfTerms)
 
@@ -33,7 +32,7 @@ class Premise:
         """The answer of exact arithmetic."""
         space = self.space
         if self.weights:
-            basis = eliminating(space, self.weights, Steps(), self.generators)
+            basis = Weighted(space, self.generators, self.weights).lifted(restricted, proof=True)
             space = TermSpace.graded(space.field, self.weights.count(0), space.rank)
         else:
             basis = reduced_basis(space, self.generators, proof=True)

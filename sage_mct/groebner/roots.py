@@ -8,20 +8,40 @@ from sage.all import QQ, ZZ, PolynomialRing
 
 from ..aliases import Number, Polynomial, Scalar
 from ..kernels import check
+from ..lifting import descending_primes
 from ..operators import dense_polynomial, prime_field
 from ..runtime import require_main_thread
 
-#: Modulo a prime of 62 bits, a root below this bound is an integer, not a chance residue.
-_INTEGER_BOUND = 2**31
+#: Modulo a prime of 62 bits, a fraction whose two parts have a product below this is no chance.
+_SHORT = 2**32
 
 
-def integer_roots(coefficients: list[Scalar], prime: int = 0) -> list[int]:
-    """The roots 0, 1, 2, ... of a monic polynomial, in characteristic 0 or modulo a large prime."""
-    if prime:
-        return [root for root in _residues(coefficients, prime) if root < _INTEGER_BOUND]
-    require_main_thread("the roots of a b-function")
-    roots = PolynomialRing(coefficients[0].parent(), "s_")(coefficients).roots(multiplicities=False)
-    return [int(ZZ(root)) for root in roots if root in ZZ and ZZ(root) >= 0]
+def integer_roots(coefficients: list[Scalar]) -> list[int]:
+    """The roots 0, 1, 2, ... of a monic polynomial in characteristic zero."""
+    if not all(c in QQ for c in coefficients):
+        require_main_thread("the roots of a b-function")
+        roots = PolynomialRing(coefficients[0].parent(), "s_")(coefficients).roots()
+        return [int(ZZ(root)) for root, _ in roots if root in ZZ and ZZ(root) >= 0]
+    b = QQ["s"](list(map(QQ, coefficients)))
+    f = (b // b.gcd(b.derivative())).numerator()
+    slope, found = f.derivative(), []
+    images = ((p, _image([int(c % p) for c in f], p)) for p in descending_primes())
+    p, image = next((p, g) for p, g in images if g and g.gcd(g.derivative()).is_one())
+    for root in map(ZZ, _residues(image)):
+        modulus = ZZ(p)
+        while modulus <= 2 * max(map(abs, f)):  # Newton's method, up to the size of any root.
+            modulus *= modulus
+            root = (root - f(root) * slope(root).inverse_mod(modulus)) % modulus
+        found += [] if f(root) else [int(root)]
+    return found
+
+
+def evident_integer_roots(coefficients: list[int], prime: int) -> list[int] | None:
+    """The same from an image; ``None`` if a root is no short fraction, and may be a long integer."""
+    fractions = [_fraction(root, prime) for root in _residues(_image(coefficients, prime))]
+    if any(a is None or abs(a.numerator()) * a.denominator() > _SHORT for a in fractions):
+        return None
+    return [int(a) for a in fractions if a in ZZ and a >= 0]
 
 
 def split_over_the_rationals(coefficients: list[Scalar], prime: int) -> Polynomial:
@@ -30,7 +50,7 @@ def split_over_the_rationals(coefficients: list[Scalar], prime: int) -> Polynomi
     if not prime:
         return ring(list(map(QQ, coefficients)))
     rest, result = _image(coefficients, prime), ring.one()
-    for root in _residues(coefficients, prime):
+    for root in _residues(rest):
         factor = rest.parent().gen() - root
         while not rest % factor:
             rest //= factor
@@ -41,17 +61,19 @@ def split_over_the_rationals(coefficients: list[Scalar], prime: int) -> Polynomi
 
 
 def _fraction(residue: int, prime: int) -> Number:
-    return ZZ(residue).rational_reconstruction(ZZ(prime))
+    try:
+        return ZZ(residue).rational_reconstruction(ZZ(prime))
+    except ArithmeticError:
+        return None
 
 
 def _image(coefficients: list[int], prime: int) -> Polynomial:
     return dense_polynomial(prime_field(prime)["s"], coefficients)
 
 
-def _residues(coefficients: list[int], prime: int) -> list[int]:
-    """The distinct roots modulo the prime, by the method of Cantor and Zassenhaus."""
-    f = _image(coefficients, prime)
-    s, roots = f.parent().gen(), []
+def _residues(f: Polynomial) -> list[int]:
+    """The distinct roots in a prime field, by the method of Cantor and Zassenhaus."""
+    s, prime, roots = f.parent().gen(), int(f.base_ring().characteristic()), []
     pending = [f.gcd(pow(s, prime, f) - s)] if f.degree() else []
     while pending:
         check()

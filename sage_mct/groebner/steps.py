@@ -8,9 +8,10 @@ Only its last result is lifted: the bases on the way often have far longer coeff
 from __future__ import annotations
 
 import random
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
+from itertools import accumulate as running_sums
 from itertools import islice
 from typing import Any, Callable, TypeVar
 
@@ -20,7 +21,7 @@ from ..aliases import Field, Scalar
 from ..kernels import check
 from ..kernels import groebner as kernel
 from ..lifting import Unlucky
-from ..weyl import Monomial, Terms, add_multiple
+from ..weyl import Monomial, Terms, accumulate, add_multiple
 from .basis import reduced_basis
 from .buchberger import is_basis_around
 from .compiled import Planner, shape_of
@@ -30,6 +31,8 @@ from .places import Places, can_specialise
 from .space import Divisor, Multiples, TermSpace
 
 T = TypeVar("T")
+#: Makes a list of images. Each names an element, and has a monomial and a factor for each term.
+Rules = Callable[[], Iterable[tuple[int, list[tuple[Monomial, int]]]]]
 
 
 class Steps:
@@ -38,7 +41,7 @@ class Steps:
     prime = 0
 
     def groebner(self, space: TermSpace, generators: list[Terms]) -> list[Terms]:
-        """The reduced basis.
+        """The reduced basis. The terms of each element come in decreasing order.
 
         For homogeneous generators a lifted basis can be proved (Arnold, *Modular algorithms for
         computing Gröbner bases*). If it is a Gröbner basis around the submodule, it spans at least
@@ -50,6 +53,12 @@ class Steps:
             if is_basis_around(space, basis, generators):
                 return basis
         return reduced_basis(space, generators, proof=True)
+
+    def any_groebner(
+        self, spaces: Sequence[TermSpace], generators: list[Terms]
+    ) -> tuple[TermSpace, list[Terms]]:
+        """The basis for one of several orders, after that order."""
+        return spaces[0], self.groebner(spaces[0], generators)
 
     def minimal_polynomial(
         self, space: TermSpace, basis: list[Terms], operator: Terms, monomial: Monomial
@@ -72,6 +81,13 @@ class Steps:
             for (_, shift), c in operator.items():
                 add_multiple(row, c, multiples.times(shift))
 
+    def images(self, elements: list[Terms], rules: Rules) -> list[Terms]:
+        """A linear map that depends only on the monomials, and so need not be found again."""
+        return [
+            accumulate({}, ((m, c * k) for (m, k), c in zip(rule, elements[i].values()) if k))
+            for i, rule in rules()
+        ]
+
     def decided(self, question: Callable[[Steps], T]) -> T:
         """An answer that is the same at all lucky places, such as a bound or a yes."""
         return question(self)
@@ -86,8 +102,8 @@ def _is_homogeneous(space: TermSpace, generators: list[Terms]) -> bool:
 class ModularSteps(Steps):
     """The steps modulo a large prime, in the kernel."""
 
-    def __init__(self, prime: int, planners: dict[TermSpace, Planner] | None = None) -> None:
-        self.prime, self._planners = prime, {} if planners is None else planners
+    def __init__(self, prime: int, planners: dict[TermSpace, Planner]) -> None:
+        self.prime, self._planners = prime, planners
 
     def _reduced(self, elements: list[Terms]) -> list[Terms]:
         p, result = self.prime, []
@@ -96,8 +112,16 @@ class ModularSteps(Steps):
             result.append({m: residue for m, c in g.items() if (residue := c % p)})
         return result
 
-    def _planner(self, space: TermSpace) -> Planner:
-        return self._planners.setdefault(space, Planner(space, None))
+    def _planner(self, space: TermSpace, *rivals: TermSpace) -> Planner:
+        if space not in self._planners:
+            self._planners[space] = Planner(space, None, rivals)
+        return self._planners[space]
+
+    def any_groebner(
+        self, spaces: Sequence[TermSpace], generators: list[Terms]
+    ) -> tuple[TermSpace, list[Terms]]:
+        planner, basis = self._planner(*spaces), self.groebner(spaces[0], generators)
+        return planner.space, basis
 
     def groebner(self, space: TermSpace, generators: list[Terms]) -> list[Terms]:
         return self._planner(space).basis(self.prime, [g for g in self._reduced(generators) if g])
@@ -137,6 +161,10 @@ class _Recorded(ModularSteps):
         self._record.append((given, traced))
         return traced.basis
 
+    def images(self, elements: list[Terms], rules: Rules) -> list[Terms]:
+        self._record.append(_LinearMap(elements, rules))
+        return self._record[-1](self.prime, elements)
+
     def decided(self, question: Callable[[Steps], T]) -> T:
         self._record.append(super().decided(question))
         return self._record[-1]
@@ -145,15 +173,17 @@ class _Recorded(ModularSteps):
         outputs = np.zeros((len(inputs), sum(map(len, self.basis)) + 1), dtype=np.uint64)
         for i, values in enumerate(inputs.tolist()):
             with suppress(Unlucky):
-                steps = _Replayed(prime, iter(self._record))
+                steps = _Replayed(prime, self._planners, iter(self._record))
                 result = self._scheme(steps, _filled(self._generators, values))
                 outputs[i] = [*_values(self.basis, result), 1]
         return outputs
 
 
 class _Replayed(ModularSteps):
-    def __init__(self, prime: int, record: Iterator[Any]) -> None:
-        super().__init__(prime)
+    def __init__(
+        self, prime: int, planners: dict[TermSpace, Planner], record: Iterator[Any]
+    ) -> None:
+        super().__init__(prime, planners)
         self._record = record
 
     def groebner(self, space: TermSpace, generators: list[Terms]) -> list[Terms]:
@@ -164,8 +194,36 @@ class _Replayed(ModularSteps):
             raise Unlucky
         return _filled(traced.basis, values)
 
+    def images(self, elements: list[Terms], rules: Rules) -> list[Terms]:
+        return next(self._record)(self.prime, elements)
+
     def decided(self, question: Callable[[Steps], T]) -> T:
         return next(self._record)
+
+
+class _LinearMap:
+    """Some rules as a sparse matrix over the integers."""
+
+    def __init__(self, elements: list[Terms], rules: Rules) -> None:
+        starts = [0, *running_sums(map(len, elements))]
+        self._supports: list[Terms] = []
+        self._factors: dict[int, int] = {}
+        self._size, entries = 0, []
+        for i, rule in rules():
+            places: Terms = {}
+            for j, (m, k) in enumerate(rule, starts[i]):
+                if k:
+                    row = places.setdefault(m, self._size + len(places))
+                    entries += row, j, self._factors.setdefault(k, len(self._factors))
+            self._supports.append(places)
+            self._size += len(places)
+        self._entries = np.array(entries, dtype=np.uint64).reshape(-1, 3)
+
+    def __call__(self, prime: int, elements: list[Terms]) -> list[Terms]:
+        factors = [k % prime for k in self._factors]
+        values = [c for g in elements for c in g.values()]
+        sums = kernel.sparse_product(prime, self._entries, factors, values, self._size)
+        return _filled(self._supports, sums)
 
 
 def _filled(supports: list[Terms], values: list[int]) -> list[Terms]:

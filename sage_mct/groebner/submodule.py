@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import partial
 from typing import Any
 
 from sage.all import ZZ, Infinity, Integer, SageObject, latex
@@ -36,9 +35,8 @@ from .rank import holonomic_rank
 from .rational import cleared_vector
 from .singularities import singular_locus
 from .space import TermSpace
-from .steps import lifted_result
 from .twisted import Inversion
-from .weights import b_function, eliminating, require_characteristic_zero
+from .weights import Weighted, require_characteristic_zero, restricted
 
 #: Version 2 adds the premises of the generators, and version 3 that of a restriction.
 _VERSION = 3
@@ -466,7 +464,9 @@ class Submodule(SageObject):
             raise ValueError(f"expected a weight for each of the {n} variables, and not all 0")
         with running({"proof": proof, "timeout": timeout, "progress": progress}) as options:
             current_progress().stage("b-function", "")
-            return b_function(self._space, self._generator_terms_(), opposite, options.proof)
+            return Weighted(self._space, self._generator_terms_(), opposite).b_function(
+                options.proof
+            )
 
     def restriction(
         self,
@@ -533,7 +533,7 @@ class Submodule(SageObject):
             return self
         current_progress().stage(task, "")
         weights = tuple(sign * (i in chosen) for i in range(space.n))
-        basis = lifted_result(partial(eliminating, space, weights), space.field, generators, proof)
+        basis = Weighted(space, generators, weights).lifted(restricted, proof)
         premise = Premise(space, generators, basis, weights)
         premises = (*premises_of(self._gens), *(() if proof else [premise]))
         ambient = ambient_without(self._ambient, chosen, space.field)

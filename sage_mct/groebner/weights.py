@@ -8,25 +8,29 @@ cohomology groups*.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from functools import cached_property
+import random
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from itertools import groupby
 from math import perm
 from operator import mul
+from typing import TypeVar
 
-from sage.all import PolynomialRing, lcm
+from sage.all import QQ, PolynomialRing, lcm
 
 from ..aliases import Exponents, Field, Polynomial, Scalar
 from ..kernels import check
-from ..operators import named_generators
+from ..operators import indeterminates, named_generators, substitute
 from ..runtime import limits
 from ..weyl import Monomial, Terms, accumulate
 from .projection import first_components
-from .roots import integer_roots
-from .space import TermSpace, reverse_rows
+from .roots import evident_integer_roots, integer_roots
+from .space import Row, TermSpace
 from .staircase import dimension
-from .steps import Steps, lifted_result
+from .steps import Steps, agreed_result, lifted_result
 
+T = TypeVar("T")
 _NOT_HOLONOMIC = (
     "the module is not holonomic, so it need have no b-function; add relations, or take their "
     "weyl_closure()"
@@ -40,44 +44,120 @@ def require_characteristic_zero(field: Field, what: str) -> None:
         raise ValueError(f"{what} needs an exact field, not {field}")
 
 
+@dataclass(frozen=True, eq=False)
+class Weighted:
+    """The generators of a submodule S over its own field, and a weight for each variable."""
+
+    space: TermSpace
+    generators: list[Terms]
+    weights: Sequence[int]
+
+    def lifted(self, task: Callable[[Filtered], list[Terms]], proof: bool) -> list[Terms]:
+        """The result of a task that gives monic elements."""
+        return lifted_result(partial(self._scheme, task), self.space.field, self.generators, proof)
+
+    def agreed(self, task: Callable[[Filtered], T], proof: bool) -> T:
+        """The result of a task that gives the very same at all lucky places."""
+        return agreed_result(partial(self._scheme, task), self.space.field, self.generators, proof)
+
+    def _scheme(self, task: Callable[[Filtered], T], steps: Steps, generators: list[Terms]) -> T:
+        return task(Filtered(steps, self, generators))
+
+    def _b_functions(self, constant: int, checked: bool, proof: bool) -> list[list[Scalar]]:
+        def as_elements(module: Filtered) -> list[Terms]:
+            if checked:
+                module.require_holonomic()
+            pairs = (reversed([*enumerate(b)]) for b in module.b_functions(constant))
+            return [{(0, (j,)): c for j, c in terms if c} for terms in pairs]
+
+        zero, found = self.space.field.zero(), self.lifted(as_elements, proof)
+        return [[b.get((0, (j,)), zero) for j in range(max(b)[1][0] + 1)] for b in found]
+
+    def b_function(self, proof: bool) -> Polynomial:
+        """The least monic polynomial in -sum(w_i x_i d_i) that annihilates the graded generators."""
+        name = "s"
+        while name in named_generators(self.space.field):
+            name += "_"
+        return lcm(
+            list(map(PolynomialRing(self.space.field, name), self._b_functions(0, True, proof)))
+        ).monic()
+
+    @cached_property
+    def lifted_roots(self) -> list[int]:
+        """The integer roots that give the depth, however long. Constants get random fractions."""
+        rng = random.Random()
+        point = {
+            name: QQ((rng.getrandbits(48), rng.getrandbits(48) + 1))
+            for name in indeterminates(self.space.field)
+        }
+        given = [
+            {m: substitute(self.space.field(c), point, QQ) for m, c in g.items()}
+            for g in self.generators
+        ]
+        special = Weighted(replace(self.space, field=QQ), given, self.weights)
+        return [
+            j for b in special._b_functions(self.offset, False, False) for j in integer_roots(b)
+        ]
+
+    @property
+    def offset(self) -> int:
+        """What to add to -sum(w_i x_i d_i), so as to have -d_i x_i where the weight is positive."""
+        return -sum(w for w in self.weights if w > 0)
+
+
 class Filtered:
     """W^r/S with a *standard basis*: generators of S whose initial forms generate all the others.
 
-    The weights are no term order, so the basis is found in the algebra where d x - x d is a power
-    of one more variable h. There the generators are made homogeneous, and the degree comes first.
+    The weights are no term order, so the basis is found in an algebra with one more variable h, in
+    which d x - x d is a power of h for each x that has a weight. The generators are made homogeneous
+    in these x, d and h, and that degree comes first. To count the other variables in it too would
+    make the basis ten times longer.
     """
 
-    def __init__(
-        self, steps: Steps, space: TermSpace, generators: list[Terms], weights: Sequence[int]
-    ) -> None:
-        n, self._steps, self._generators = space.n, steps, generators
+    def __init__(self, steps: Steps, source: Weighted, generators: list[Terms]) -> None:
+        space, weights = source.space, source.weights
+        n, level = space.n, (0,) * space.rank
+        self._steps, self._source, self._generators = steps, source, generators
         self._weights = (*weights, *(-w for w in weights))
-        degrees = tuple(abs(w) or 1 for w in self._weights)
-        rows = [(degrees, (0,) * space.rank)]
-        position = ((0,) * (2 * n), tuple(range(space.rank)))
-        rows += [*reverse_rows(n, space.rank, range(2 * n)), position]
-        self.space = TermSpace(space.field, n, space.rank, tuple(rows), degrees=degrees)
-        found = steps.groebner(self._with_h(), [self._homogenised(g) for g in generators if g])
-        self._wide_leads = [next(iter(g)) for g in found] if steps.prime else []
-        self.basis = [{(k, e[:n] + e[n + 1 : -1]): c for (k, e), c in g.items()} for g in found]
+        self._grading = tuple(map(abs, self._weights))
+        degrees = tuple(d or 1 for d in self._grading)
+        others = (*[0] * n, *(int(not w) for w in weights))
+        ties = TermSpace.graded(space.field, n, space.rank).rows[1:]
+        # Each of these ways to break ties is at times a hundred times quicker than the next.
+        firsts = [[], [others], [self._grading]] if any(others) else [[]]
+        orders = [(*((row, level) for row in (*first, degrees)), *ties) for first in firsts]
+        self.space = TermSpace(space.field, n, space.rank, orders[0], degrees=degrees)
+        spaces = {self._with_h(rows): replace(self.space, rows=rows) for rows in orders}
+        homogeneous = [self._homogenised(g) for g in generators if g]
+        wide, self._wide = steps.any_groebner(list(spaces), homogeneous)
+        self.space = spaces[wide]
 
-    def _with_h(self) -> TermSpace:
+    def _with_h(self, ties: Sequence[Row]) -> TermSpace:
         space, n, level = self.space, self.space.n, (0,) * self.space.rank
 
-        def widened(row: Exponents, h: int = 0, dh: int = 0) -> Exponents:
-            return (*row[:n], h, *row[n:], dh)
+        def widened(row: Exponents, h: int = 0) -> Exponents:
+            """The derivation in h never occurs."""
+            return (*row[:n], h, *row[n:], h)
 
-        # The derivation in h never occurs.
-        degrees = widened(space.degrees, 1, 1)
-        rows = [(degrees, level), (widened(self._weights), level)]
-        rows += [(widened(row), offsets) for row, offsets in space.rows]
-        commutators = tuple(widened((0,) * (2 * n), 2 * d) for d in degrees[: n + 1])
-        return replace(space, n=n + 1, rows=tuple(rows), degrees=degrees, commutators=commutators)
+        rows = [(widened(self._grading, 1), level), (widened(self._weights), level)]
+        rows += [(widened(row), offsets) for row, offsets in ties]
+        powers = (*self._grading[:n], 1)
+        return replace(
+            space,
+            n=n + 1,
+            rows=tuple(rows),
+            degrees=widened(space.degrees, 1),
+            commutators=tuple((*[0] * n, 2 * d, *[0] * (n + 1)) for d in powers),
+        )
 
     def _homogenised(self, g: Terms) -> Terms:
-        n, degree = self.space.n, self.space.degree
-        top = max(map(degree, g))
-        return {(k, (*e[:n], top - degree((k, e)), *e[n:], 0)): c for (k, e), c in g.items()}
+        n, degrees = self.space.n, {m: sum(map(mul, self._grading, m[1])) for m in g}
+        top = max(degrees.values())
+        return {(k, (*e[:n], top - degrees[k, e], *e[n:], 0)): c for (k, e), c in g.items()}
+
+    def _narrow(self, monomial: Monomial) -> Monomial:
+        (k, e), n = monomial, self.space.n
+        return k, e[:n] + e[n + 1 : -1]
 
     def weight(self, monomial: Monomial) -> int:
         return sum(map(mul, self._weights, monomial[1]))
@@ -85,16 +165,12 @@ class Filtered:
     @cached_property
     def _initial_forms(self) -> list[Terms]:
         """A Gröbner basis of the graded module, for the order of ``space``."""
-        forms = []
-        for g in self.basis:
+        space, forms = self.space, []
+        for g in self._wide:
             check()
-            weights = list(map(self.weight, g))
-            top = max(weights)
-            forms.append({m: c for (m, c), w in zip(g.items(), weights) if w == top})
-        if (
-            dimension(list(map(self.space.lead, forms)), self.space.n, self.space.rank)
-            > self.space.n
-        ):
+            terms = ((self._narrow(m), c) for m, c in g.items())
+            forms.append(dict(next(groupby(terms, lambda term: self.weight(term[0])))[1]))
+        if dimension([next(iter(g)) for g in forms], space.n, space.rank) > space.n:
             raise ValueError(_NOT_HOLONOMIC)
         return forms
 
@@ -105,7 +181,7 @@ class Filtered:
 
         def is_holonomic(steps: Steps) -> bool:
             # Each of h and its derivation adds a dimension, and what h annihilates may add more.
-            if self._wide_leads and dimension(self._wide_leads, n + 1, rank) <= n + 2:
+            if dimension([next(iter(g)) for g in self._wide], n + 1, rank) <= n + 2:
                 return True
             basis = steps.groebner(graded, self._generators)
             return dimension(list(map(graded.lead, basis)), n, rank) <= n
@@ -113,7 +189,7 @@ class Filtered:
         if not self._steps.decided(is_holonomic):
             raise ValueError(_NOT_HOLONOMIC)
 
-    def b_functions(self, constant: int = 0) -> list[list[Scalar]]:
+    def b_functions(self, constant: int) -> list[list[Scalar]]:
         """The minimal polynomials of ``constant`` - sum(w_i x_i d_i) on the graded generators."""
         space, n = self.space, self.space.n
         theta = {space.unit(i, n + i): -w for i, w in enumerate(self._weights[:n]) if w}
@@ -130,8 +206,11 @@ class Filtered:
         """
 
         def largest_root(steps: Steps) -> int:
-            polynomials = self.b_functions(-sum(w for w in self._weights[: self.space.n] if w > 0))
-            return max((j for b in polynomials for j in integer_roots(b, steps.prime)), default=-1)
+            roots: list[int] = []
+            for b in self.b_functions(self._source.offset):
+                found = evident_integer_roots(b, steps.prime) if steps.prime else integer_roots(b)
+                roots += self._source.lifted_roots if found is None else found
+            return max(roots, default=-1)
 
         depth = self._steps.decided(largest_root)
         limits.require("exponent", depth, "an integer root of the b-function")
@@ -150,7 +229,11 @@ class Quotient:
         self._kept = [i for i, w in enumerate(module._weights) if not w]
         self._rising = [i for i, w in enumerate(module._weights) if w > 0]
         self._level, self._n = level, n
-        powers = sorted(self._powers(level, 0), key=self._weight)
+        powers = []
+        for m in self._powers(level, 0):
+            powers.append(m)
+            limits.require("columns", rank * len(powers), "the number of monomials of the quotient")
+        powers.sort(key=self._weight)
         self.monomials = [(k, m) for m in powers for k in range(rank)]
         self._index = {m: i for i, m in enumerate(self.monomials)}
         self.space = TermSpace.graded(module.space.field, len(self._kept) // 2, len(self.monomials))
@@ -168,65 +251,59 @@ class Quotient:
                 check()
                 yield from ((a, *rest) for rest in self._powers(level - a * w, start + 1))
 
-    def image(self, g: Terms, m: Exponents | None = None) -> Terms:
-        """The class of ``g``, or of its product on the left with the rising generators^m."""
-        n, result = self._n, []
-        m = m or (0,) * len(self._rising)
-        for (k, e), c in g.items():
-            factor, powers = 1, []
-            for i, a in zip(self._rising, m):
-                if i < n:  # x^a x^b d^c, integrated by parts
-                    lost = e[n + i]
-                    factor *= perm(a + e[i], lost) * (-1) ** lost
-                else:  # d^a x^b d^c at x = 0
-                    lost = e[i - n]
-                    factor *= perm(a, lost)
-                powers.append(a + e[i] - lost)
-            if factor:
-                kept = tuple([e[i] for i in self._kept])
-                result.append(((self._index[k, tuple(powers)], kept), c * factor))
-        return accumulate({}, result)
+    def number(self, component: int, powers: Exponents) -> Monomial:
+        """The generator that stands for a monomial in the rising generators."""
+        return self.space.unit(component=self._index[component, powers])
+
+    def _product(self, m: Exponents, component: int, e: Exponents) -> tuple[int, int]:
+        """The rising generators^m times a monomial, as a generator and a factor."""
+        n, factor, powers = self._n, 1, []
+        for i, a in zip(self._rising, m):
+            if i < n:  # x^a x^b d^c, integrated by parts
+                lost = e[n + i]
+                factor *= perm(a + e[i], lost) * (-1) ** lost
+            else:  # d^a x^b d^c at x = 0
+                lost = e[i - n]
+                factor *= perm(a, lost)
+            powers.append(a + e[i] - lost)
+        return (self._index[component, tuple(powers)], factor) if factor else (0, 0)
+
+    def _rules(self) -> Iterator[tuple[int, list[tuple[Monomial, int]]]]:
+        module, size = self._module, 0
+        for i, g in enumerate(module._wide):
+            room = self._level - module.weight(module._narrow(next(iter(g))))
+            heads: dict[Monomial, int] = {}
+            terms = []
+            for k, e in map(module._narrow, g if room >= 0 else ()):
+                head = k, tuple([a if w else 0 for a, w in zip(e, module._weights)])
+                terms.append(
+                    (heads.setdefault(head, len(heads)), tuple([e[j] for j in self._kept]))
+                )
+            for m in self._powers(room, 0):
+                size += len(terms)
+                limits.require("entries", size, "the size of the relations of the quotient")
+                products = [self._product(m, *head) for head in heads]
+                yield i, [((products[j][0], kept), products[j][1]) for j, kept in terms]
 
     def relations(self) -> list[Terms]:
-        rows = []
-        for g in self._module.basis:
-            room = self._level - max(map(self._module.weight, g))
-            rows += [self.image(g, m) for m in self._powers(room, 0)]
-            limits.require("columns", len(rows), "the number of relations of the quotient")
-        return rows
+        """The multiples of the standard basis, up to the weight."""
+        return self._module._steps.images(self._module._wide, self._rules)
+
+    def basis(self) -> list[Terms]:
+        """The Gröbner basis of the relations."""
+        return self._module._steps.groebner(self.space, self.relations())
 
 
-def eliminated(steps: Steps, module: Filtered) -> list[Terms]:
+def relations_of_the_generators(module: Filtered) -> list[Terms]:
     """The graded basis of the relations, in the quotient, between the classes of e_1, ..., e_r."""
     quotient = Quotient(module, max(module.depth, 0))
     small = replace(quotient.space, rank=module.space.rank)
-    return first_components(small, quotient.relations(), quotient.space.rank, steps.groebner)
+    return first_components(
+        small, quotient.relations(), quotient.space.rank, module._steps.groebner
+    )
 
 
-def eliminating(
-    space: TermSpace, weights: Sequence[int], steps: Steps, generators: list[Terms]
-) -> list[Terms]:
-    """The scheme of a restriction or an integral."""
-    module = Filtered(steps, space, generators, weights)
+def restricted(module: Filtered) -> list[Terms]:
+    """The same for a user's module, which must be holonomic."""
     module.require_holonomic()
-    return eliminated(steps, module)
-
-
-def b_function(
-    space: TermSpace, generators: list[Terms], weights: Sequence[int], proof: bool
-) -> Polynomial:
-    """The least monic polynomial in -sum(w_i x_i d_i) that annihilates the graded generators."""
-
-    def scheme(steps: Steps, given: list[Terms]) -> list[Terms]:
-        module = Filtered(steps, space, given, weights)
-        module.require_holonomic()
-        return [
-            {(0, (j,)): c for j, c in reversed([*enumerate(b)]) if c} for b in module.b_functions()
-        ]
-
-    name = "s"
-    while name in named_generators(space.field):
-        name += "_"
-    ring = PolynomialRing(space.field, name)
-    parts = lifted_result(scheme, space.field, generators, proof)
-    return lcm([ring({e: c for (_, (e,)), c in b.items()}) for b in parts]).monic()
+    return relations_of_the_generators(module)

@@ -47,6 +47,9 @@ cdef extern from "groebner/engine.hpp" namespace "mct::groebner" nogil:
     Words _minimal_polynomial "mct::groebner::minimal_polynomial"(
         const Shape&, uint64_t, const Elements&, const Elements&, Poll
     ) except +translate_exception
+    void _sparse_product "mct::groebner::sparse_product"(
+        uint64_t, const uint64_t*, size_t, const Words&, const Words&, Words&
+    ) except +translate_exception
     boolean _replay "mct::groebner::replay"(
         const Trace&, uint64_t, const Words&, Words&, Poll&
     ) except +translate_exception
@@ -132,6 +135,16 @@ def minimal_polynomial(given_shape, uint64_t prime, basis, operator, element):
     read_elements([operator, element], operands)
     with nogil:
         result = _minimal_polynomial(shape, prime, below, operands, python_poll())
+    return result
+
+
+def sparse_product(uint64_t prime, const uint64_t[:, ::1] entries, factors, values, size_t size):
+    """The list of the sums of factors[k] * values[j] for each i, over the entries (i, j, k)."""
+    cdef Words result = Words(size)
+    if entries.shape[1] != 3:
+        raise ValueError("an entry has three indices")
+    if entries.shape[0]:
+        _sparse_product(prime, &entries[0, 0], entries.shape[0], factors, values, result)
     return result
 
 

@@ -2,7 +2,7 @@
 
 import random
 
-from sage.all import TermOrder, matrix
+from sage.all import QQ, TermOrder, matrix, prod
 
 from sage_mct import WeylAlgebra
 
@@ -53,3 +53,25 @@ def submodule(K, seed):
     return F.submodule(
         [[a, a * c], [b, b * c], [0, v], [0, W.gen((W.gens().index(v) + 1) % 4) ** 2]]
     )
+
+
+def singular_polynomial(seed):
+    """A few terms of degrees 2 to 5, in two variables or in three: singular at the origin."""
+    rng = random.Random(seed)
+    R = QQ["x,y,z" if seed % 3 == 0 else "x,y"]
+    top = 3 if R.ngens() == 3 else 5
+    picks = [rng.choices(R.gens(), k=rng.randint(2, top)) for _ in range(3)]
+    return sum(c * prod(pick) for c, pick in zip([1, 2, -7], picks))
+
+
+def holonomic_ideal(seed, names="x,y"):
+    """The equations of x^a y^b exp(g), after a random linear change of the variables."""
+    rng = random.Random(seed)
+    W = WeylAlgebra(QQ, names)
+    x, y, dx, dy = map(W, ["x", "y", "dx", "dy"])
+    g = operator(W, rng, 2, 2, [x, y])
+    slopes = [d * g - g * d for d in (dx, dy)]
+    c = rng.randint(-2, 2)
+    u, v, du, dv = x + c * y, y, dx - slopes[0], dy - slopes[1] - c * (dx - slopes[0])
+    exponents = [QQ(rng.randint(-4, 4)) / rng.choice([1, 1, 2, 3]) for _ in range(2)]
+    return W.ideal([u * du - exponents[0], v * dv - exponents[1] if seed % 3 else dv])

@@ -5,7 +5,7 @@ from sage.all import GF, QQ, PolynomialRing, QQbar, QuadraticField, lcm, matrix,
 
 from sage_mct import WeylAlgebra
 from sage_mct.groebner import closure
-from sage_mct.groebner.roots import integer_roots
+from sage_mct.groebner.roots import evident_integer_roots, integer_roots
 
 W = WeylAlgebra(QQ, "x")
 V = WeylAlgebra(QQ, "x,y")
@@ -135,12 +135,14 @@ def test_lost_patience_is_announced(monkeypatch):
     assert W("dx^6") in S.weyl_closure(partial=False)
 
 
-@pytest.mark.parametrize("p", [0, 2**61 - 1])
-def test_integer_roots(p):
-    s, K = QQ["s"].gen(), (lambda c: int(c % p)) if p else QQ
-    b = s * (s - 3) ** 2 * (s + 2) * (s - QQ(1) / 3) * (s * s - 3 * s + 1) * (s - 70000)
-    assert sorted(integer_roots(list(map(K, b)), p)) == [0, 3, 70000]
-    assert integer_roots([K(1)], p) == []
+def test_integer_roots():
+    s, p = QQ["s"].gen(), 2**61 - 1
+    b = s * (s - 3) ** 2 * (s + 2) * (s - QQ(1) / 3) * (s - 70000)
+    assert sorted(evident_integer_roots([int(c % p) for c in b], p)) == [0, 3, 70000]
+    b *= (s * s - 3 * s + 1) * (s - 10**40) * (s + 10**30)
+    assert sorted(integer_roots(b.list())) == [0, 3, 70000, 10**40]
+    assert evident_integer_roots([int(c % p) for c in b], p) is None
+    assert integer_roots([QQ(1)]) == evident_integer_roots([1], p) == []
 
 
 def test_integral_of_a_closure():

@@ -1,7 +1,7 @@
 import pytest
 from sage.all import QQ, ZZ
 
-from sage_mct import WeylAlgebra
+from sage_mct import ODE, WeylAlgebra, telescoper
 
 ore_algebra = pytest.importorskip("ore_algebra")
 
@@ -52,3 +52,21 @@ def test_integration_agrees_with_ct(case):
     (theirs,) = ideal.ct(Dx, certificates=False)
     coefficients = [QQ["t"].fraction_field()(str(c)) for c in theirs.list()]
     assert [c / ours[-1] for c in ours] == [c / coefficients[-1] for c in coefficients]
+
+
+def test_the_telescoper_of_an_algebraic_function_is_that_of_ct():
+    R = ZZ["x,y"]
+    A, (x, y), u = algebra(R, "Dx", "Dy"), R.gens(), R.fraction_field()["u"].gen()
+    root = R.fraction_field().extension((x - y) * u**3 + u - x**2 * y - x**2, "u").gen()
+    Dx, Dy = A.gens()
+    ideal = A.ideal([x * Dx - 1, y * Dy - 1]).annihilator_of_composition(x=root)
+    (theirs,) = ideal.ct(Dy, certificates=False)
+    assert telescoper(ideal, x, over=[y]) == ODE(theirs).normalize()
+
+
+def test_the_telescoper_of_an_ideal_with_a_shift():
+    A, n = algebra(QQ["n,x"], "Sn", "Dx"), QQ["n"].gen()
+    ideal = A.ideal([A("x*Dx + x - n"), A("Sn - x")])
+    assert telescoper(ideal, shift="n", over=["x"]).list() == [-n - 1, 1]
+    with pytest.raises(ValueError, match="rank is infinite"):
+        telescoper(A.ideal([A("Sn - x")]), shift="n", over=["x"])

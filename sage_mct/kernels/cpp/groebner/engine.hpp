@@ -63,6 +63,15 @@ inline Words minimal_polynomial(const Shape& shape, Word prime, const Elements& 
   return Powers(store, read_divisors(store, basis)).minimal_polynomial(pair.at(0), pair.at(1));
 }
 
+// The product of a sparse matrix and a vector. An entry is three indices: of its row, of its column
+// in `values`, and of its value in `factors`.
+inline void sparse_product(Word prime, const Word* entries, std::size_t count, const Words& factors,
+                           const Words& values, Words& result) {
+  const Field field(prime);
+  for (const Word* e = entries; e != entries + 3 * count; e += 3)
+    result.at(e[0]) = field.muladd(values.at(e[1]), factors.at(e[2]), result.at(e[0]));
+}
+
 inline bool replay(const Trace& trace, Word prime, const Words& input, Words& output, Poll& poll) {
   return trace.replay(Field(prime), input, output, poll);
 }

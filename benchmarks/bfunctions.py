@@ -1,0 +1,110 @@
+"""Bernstein-Sato polynomials and integration ideals beside Singular's libraries, in one run.
+
+Ours are wall seconds and peak megabytes in a fresh fork. Singular's are its own processor seconds,
+for the best of its routines, each capped. Where it finishes, its result must equal ours. An
+argument changes the cap, in seconds.
+"""
+
+import subprocess
+import sys
+from functools import partial
+from pathlib import Path
+
+from measure import measure
+from sage.all import QQ
+
+from sage_mct import RegularGraphs, WeylAlgebra, bernstein_sato, examples
+
+sys.path[0] = str(Path(__file__).resolve().parent.parent / "tests" / "groebner")
+import plural  # noqa: E402
+
+POLYNOMIALS = {
+    "two cusps": "(x^2 - y^3)*(x^3 - y^2)",
+    "heart": "(x^2 + 9/4*y^2 + z^2 - 1)^3 - x^2*z^3 - 9/80*y^2*z^3",
+    "Reiffen 4, 5": "x^4 + y^5 + x*y^4",
+    "Reiffen 5, 6": "x^5 + y^6 + x*y^5",
+    "Reiffen 6, 7": "x^6 + y^7 + x*y^6",
+    "Reiffen 10, 11": "x^10 + y^11 + x*y^10",
+    "six planes": "x*y*z*(x + y)*(x + z)*(x + y + z)",
+    "six generic planes": "x*y*z*(x + y + z)*(x - y + 2*z)*(x + 3*y - z)",
+    "six lines and a quadric": "(x*z + y)*(x^6 - y^6)",
+    "two hypersurfaces": "(z^2 + w^3)*(2*z*x + 3*w^2*y)",
+    "smooth quartic": "x^3*y + y^3*z + z^3 + x*y - 2*x^2*z + 1",
+}
+
+
+def polynomial(text):
+    f = QQ["x,y,z,w"](text)
+    return QQ[tuple(map(str, f.variables()))](f)
+
+
+def exponential(text, names):
+    f = QQ[names](text)
+    return WeylAlgebra(QQ, names).ideal([f"d{v} - ({f.derivative(v)})" for v in f.parent().gens()])
+
+
+def level_set(text, names):
+    """The annihilator of delta(t - f)."""
+    f = QQ[names](text)
+    equations = [f"d{v} + ({f.derivative(v)})*dt" for v in f.parent().gens()]
+    return WeylAlgebra(QQ, f"t,{names}").ideal([f"t - ({f})", *equations])
+
+
+def graphs(k):
+    """The module of k-regular graphs, with t as a variable."""
+    M = RegularGraphs(k).module()
+    W = WeylAlgebra(QQ, ["t", *M.base_ring().variable_names()[:k]])
+    ((_, (action,)),) = M.actions().values()
+    return W.ideal([*map(str, M.relations().gens()), f"dt - ({action})"])
+
+
+def ideals():
+    """Each with the method and the variables that it removes."""
+    for k in (3, 4, 5, 6):
+        yield f"{k}-regular graphs", graphs(k), "integration", [f"p{i + 1}" for i in range(k)]
+    for text in ("x^3 + y^4 + t*x*y^2 + x*y", "x^4 + y^4 + t*x^2*y + x*y"):
+        yield f"exp({text})", exponential(text, "t,x,y"), "integration", ["x", "y"]
+    text = "x^3 + y^3 + z^3 + t*x*y*z + x*y"
+    yield f"exp({text})", exponential(text, "t,x,y,z"), "integration", ["x", "y", "z"]
+    for text in ("x^3 + y^3 + x*y", "x^4 + y^4 + x*y^2 + x*y", "x^5 + y^4 + x^2*y^2 + x"):
+        yield f"delta(t - ({text}))", level_set(text, "x,y"), "integration", ["x", "y"]
+    gkz = examples.gkz_system([0, 1, 3, 4], [QQ((1, 3)), QQ((2, 7))])
+    yield "GKZ, curve 0 1 3 4", gkz, "restriction", ["x1", "x2"]
+    c = [QQ((i + 4, i + 3)) for i in range(3)]
+    lauricella = examples.lauricella_system(QQ((1, 2)), QQ((2, 7)), c)
+    yield "Lauricella F_C, 3 variables", lauricella, "integration", ["x1", "x2"]
+
+
+def compare(name, ours, rivals, is_same, cap):
+    """Print one row. A rival takes a timeout, and gives its seconds and its result."""
+    found, best = measure(ours), None
+    for label, rival in rivals.items():
+        try:
+            seconds, theirs = rival(timeout=cap if best is None else best[0] + 1)
+        except subprocess.TimeoutExpired:
+            continue
+        if not is_same(found.result, theirs):
+            sys.exit(f"Singular's {label} gives another result for {name}")
+        best = min(best or (seconds, label), (seconds, label))
+    shown = f"{'> ' + format(cap, 'g'):>9}" if best is None else f"{best[0]:>9.2f} {best[1]}"
+    print(f"{name:<44}{found.seconds:>8.3f}{found.megabytes:>6.0f}{shown}", flush=True)
+
+
+def main(cap):
+    print(f"{'':<44}{'ours':>8}{'MB':>6}{'Singular':>9}")
+    for name, text in POLYNOMIALS.items():
+        f = polynomial(text)
+        commands = ("bfctAnn", "bfct", "bernsteinBM")
+        rivals = {command: partial(plural.bernstein_sato, f, command) for command in commands}
+        compare(name, partial(bernstein_sato, f), rivals, lambda a, b: a == b, cap)
+    for name, S, method, variables in ideals():
+        rivals = {
+            label: partial(plural.without, S, method, variables, engine)
+            for engine, label in enumerate(["slimgb", "std"])
+        }
+        ours = partial(getattr(S, method), variables)
+        compare(name, ours, rivals, lambda a, b: a == a.ambient().ideal(b), cap)
+
+
+if __name__ == "__main__":
+    main(float(sys.argv[1]) if len(sys.argv) > 1 else 30)
