@@ -1,8 +1,9 @@
-"""Bernstein-Sato polynomials and integration ideals beside Singular's libraries, in one run.
+"""Bernstein-Sato polynomials, integration ideals and restrictions beside Singular, in one run.
 
 Ours are wall seconds and peak megabytes in a fresh fork. Singular's are its own processor seconds,
-for the best of its routines, each capped. Where it finishes, its result must equal ours. An
-argument changes the cap, in seconds.
+for the best of its routines. Each is stopped after 30 s, or 12 times our time if that is more.
+Where it finishes, its result must equal ours. Two more parts time the proof of the least order, and
+an ideal beside ore_algebra's `ct`. Arguments choose among: polynomials, ideals, least, ct.
 """
 
 import subprocess
@@ -11,13 +12,14 @@ from functools import partial
 from pathlib import Path
 
 from measure import measure
-from sage.all import QQ
+from sage.all import QQ, ZZ
 
-from sage_mct import RegularGraphs, WeylAlgebra, bernstein_sato, examples
+from sage_mct import RegularGraphs, WeylAlgebra, bernstein_sato, examples, telescoper
 
 sys.path[0] = str(Path(__file__).resolve().parent.parent / "tests" / "groebner")
 import plural  # noqa: E402
 
+CAP = 30
 POLYNOMIALS = {
     "two cusps": "(x^2 - y^3)*(x^3 - y^2)",
     "heart": "(x^2 + 9/4*y^2 + z^2 - 1)^3 - x^2*z^3 - 9/80*y^2*z^3",
@@ -60,51 +62,95 @@ def graphs(k):
 
 def ideals():
     """Each with the method and the variables that it removes."""
-    for k in (3, 4, 5, 6):
+    for k in (3, 4, 5):
         yield f"{k}-regular graphs", graphs(k), "integration", [f"p{i + 1}" for i in range(k)]
-    for text in ("x^3 + y^4 + t*x*y^2 + x*y", "x^4 + y^4 + t*x^2*y + x*y"):
+    for text in ("x^2*y + y^4 + t*x^2 + x", "x^3 + y^4 + t*x*y^2 + x*y"):
         yield f"exp({text})", exponential(text, "t,x,y"), "integration", ["x", "y"]
     text = "x^3 + y^3 + z^3 + t*x*y*z + x*y"
     yield f"exp({text})", exponential(text, "t,x,y,z"), "integration", ["x", "y", "z"]
-    for text in ("x^3 + y^3 + x*y", "x^4 + y^4 + x*y^2 + x*y", "x^5 + y^4 + x^2*y^2 + x"):
+    for text in ("x^3 + y^3 + x*y + x", "x^4 + y^4 + x*y^2 + x*y"):
         yield f"delta(t - ({text}))", level_set(text, "x,y"), "integration", ["x", "y"]
-    gkz = examples.gkz_system([0, 1, 3, 4], [QQ((1, 3)), QQ((2, 7))])
-    yield "GKZ, curve 0 1 3 4", gkz, "restriction", ["x1", "x2"]
-    c = [QQ((i + 4, i + 3)) for i in range(3)]
+    gkz = examples.gkz_system([0, 1, 3, 4, 6], [QQ(1), QQ(2)])
+    yield "GKZ 0 1 3 4 6, restricted", gkz, "restriction", ["x1", "x2"]
+    c = [QQ((i + 4, i + 3)) for i in range(4)]
     lauricella = examples.lauricella_system(QQ((1, 2)), QQ((2, 7)), c)
-    yield "Lauricella F_C, 3 variables", lauricella, "integration", ["x1", "x2"]
+    yield "F_C in 4 variables, restricted", lauricella, "restriction", ["x1", "x2"]
 
 
-def compare(name, ours, rivals, is_same, cap):
+def compare(name, ours, rivals, is_same):
     """Print one row. A rival takes a timeout, and gives its seconds and its result."""
-    found, best = measure(ours), None
+    found, best = measure(ours, 4 * CAP), None
+    cap = max(CAP, round(12 * found.seconds)) if found else 4 * CAP
     for label, rival in rivals.items():
         try:
             seconds, theirs = rival(timeout=cap if best is None else best[0] + 1)
         except subprocess.TimeoutExpired:
             continue
-        if not is_same(found.result, theirs):
+        if found and not is_same(found.result, theirs):
             sys.exit(f"Singular's {label} gives another result for {name}")
         best = min(best or (seconds, label), (seconds, label))
-    shown = f"{'> ' + format(cap, 'g'):>9}" if best is None else f"{best[0]:>9.2f} {best[1]}"
-    print(f"{name:<44}{found.seconds:>8.3f}{found.megabytes:>6.0f}{shown}", flush=True)
+    mine = f"{found.seconds:>8.3f}{found.megabytes:>6.0f}" if found else f"{f'> {cap}':>8}{'':>6}"
+    shown = f"{best[0]:>10.2f}  {best[1]:<12}" if best else f"{f'> {cap}':>10}{'':<14}"
+    ratio = f"{'' if best else '> '}{(best or [cap])[0] / found.seconds:.1f}" if found else ""
+    print(f"{name:<40}{mine}{shown}{ratio:>8}", flush=True)
 
 
-def main(cap):
-    print(f"{'':<44}{'ours':>8}{'MB':>6}{'Singular':>9}")
+def polynomials():
     for name, text in POLYNOMIALS.items():
         f = polynomial(text)
         commands = ("bfctAnn", "bfct", "bernsteinBM")
         rivals = {command: partial(plural.bernstein_sato, f, command) for command in commands}
-        compare(name, partial(bernstein_sato, f), rivals, lambda a, b: a == b, cap)
+        compare(name, partial(bernstein_sato, f), rivals, lambda a, b: a == b)
+
+
+def integrals():
     for name, S, method, variables in ideals():
         rivals = {
             label: partial(plural.without, S, method, variables, engine)
             for engine, label in enumerate(["slimgb", "std"])
         }
         ours = partial(getattr(S, method), variables)
-        compare(name, ours, rivals, lambda a, b: a == a.ambient().ideal(b), cap)
+        compare(name, ours, rivals, lambda a, b: a == a.ambient().ideal(b))
+
+
+def least():
+    print(f"{'k':>2}{'dimension':>11}{'s':>8}{'order':>7}{'proof=True':>12}{'minimal':>9}")
+    for k in range(3, 9):
+        G = RegularGraphs(k)
+        dimension = measure(lambda G=G: G.module().integral_dimension())
+        proved, minimal = (
+            measure(lambda G=G, proof=proof: G.ode(proof=proof).order())
+            for proof in (True, "minimal")
+        )
+        print(
+            f"{k:>2}{dimension.result:>11}{dimension.seconds:>8.2f}{minimal.result:>7}"
+            f"{proved.seconds:>12.2f}{minimal.seconds:>9.2f}",
+            flush=True,
+        )
+
+
+def ct():
+    """The algebraic integrand in the documentation of `ct`."""
+    from ore_algebra import OreAlgebra
+
+    R = ZZ["x,y"]
+    (x, y), u = R.gens(), R.fraction_field()["u"].gen()
+    root = R.fraction_field().extension((x - y) * u**3 + u - x**2 * y - x**2, "u").gen()
+    Dx, Dy = (A := OreAlgebra(R, "Dx", "Dy")).gens()
+    ideal = A.ideal([x * Dx - 1, y * Dy - 1]).annihilator_of_composition(x=root)
+    ours = measure(lambda: telescoper(ideal, x, over=[y]).order())
+    theirs = measure(lambda: ideal.ct(Dy, certificates=False)[0].order())
+    print(
+        *(
+            f"{k}: order {m.result} in {m.seconds:.2f} s"
+            for k, m in [("ours", ours), ("ct", theirs)]
+        ),
+        sep="\n",
+    )
 
 
 if __name__ == "__main__":
-    main(float(sys.argv[1]) if len(sys.argv) > 1 else 30)
+    parts = {"polynomials": polynomials, "ideals": integrals, "least": least, "ct": ct}
+    print(f"{'':<40}{'ours':>8}{'MB':>6}{'Singular':>10}  {'routine':<12}{'ratio':>8}")
+    for part in sys.argv[1:] or ["polynomials", "ideals", "least"]:
+        parts[part]()

@@ -259,8 +259,8 @@ class DModules(Category_over_base_ring):
               applies
             - ``check`` -- overrides the ``check`` of the module
             - ``parameter`` -- the only parameter to use; the others count as constants
-            - ``options`` -- see :doc:`/options`; with ``proof="minimal"`` the result is proved to be
-              the least telescoper of ``a``
+            - ``options`` -- see :doc:`/options`; with ``proof="minimal"`` the result is proved to
+              be the least telescoper of ``a``
 
             EXAMPLES:
 

@@ -72,7 +72,8 @@ def closure_premises(
     coefficients = Coefficients(W)
     field, n = coefficients.fractions, coefficients.n
     space = replace(TermSpace.graded(field, n, rank), twist=field.gens()[:n])
-    return [Premise(space, *(list(map(coefficients.gathered, S)) for S in (generators, closure)))]
+    given, members = (list(map(coefficients.gathered, S)) for S in (generators, closure))
+    return [Premise(space, given, members)]
 
 
 class _Climb:

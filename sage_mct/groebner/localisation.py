@@ -8,8 +8,9 @@ from __future__ import annotations
 
 from ..aliases import Exponents
 from ..weyl import Monomial, Terms, accumulate, left_multiple
+from .restriction import relations_of_the_generators
 from .space import TermSpace
-from .weights import Filtered, Weighted, relations_of_the_generators
+from .weights import Filtered, Weighted
 
 
 def saturation(space: TermSpace, generators: list[Terms], f: Terms) -> tuple[list[Monomial], int]:

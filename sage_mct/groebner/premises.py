@@ -9,8 +9,9 @@ from typing import Any, TypeVar
 
 from ..weyl import SumOfTerms, Terms
 from .basis import normal_form, reduced_basis
+from .restriction import restricted
 from .space import TermSpace
-from .weights import Weighted, restricted
+from .weights import Weighted
 
 E = TypeVar("E", bound=SumOfTerms)
 

@@ -37,7 +37,7 @@ def integer_roots(coefficients: list[Scalar]) -> list[int]:
 
 
 def evident_integer_roots(coefficients: list[int], prime: int) -> list[int] | None:
-    """The same from an image; ``None`` if a root is no short fraction, and may be a long integer."""
+    """The same from an image; ``None`` if a root is no short fraction: it may be a long integer."""
     fractions = [_fraction(root, prime) for root in _residues(_image(coefficients, prime))]
     if any(a is None or abs(a.numerator()) * a.denominator() > _SHORT for a in fractions):
         return None

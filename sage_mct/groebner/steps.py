@@ -32,7 +32,8 @@ from .space import Divisor, Multiples, TermSpace
 
 T = TypeVar("T")
 #: Makes a list of images. Each names an element, and has a monomial and a factor for each term.
-Rules = Callable[[], Iterable[tuple[int, list[tuple[Monomial, int]]]]]
+#: Where the factor is 0 the monomial means nothing.
+Rules = Callable[[], Iterable[tuple[int, list[tuple[Any, int]]]]]
 
 
 class Steps:
@@ -52,7 +53,8 @@ class Steps:
             basis = reduced_basis(space, generators)
             if is_basis_around(space, basis, generators):
                 return basis
-        return reduced_basis(space, generators, proof=True)
+        # In Python, F5 is often ten times quicker on these bases than Buchberger's algorithm.
+        return reduced_basis(space, generators, "f5" if space.commutators else None, proof=True)
 
     def any_groebner(
         self, spaces: Sequence[TermSpace], generators: list[Terms]
@@ -208,7 +210,8 @@ class _LinearMap:
         starts = [0, *running_sums(map(len, elements))]
         self._supports: list[Terms] = []
         self._factors: dict[int, int] = {}
-        self._size, entries = 0, []
+        self._size = 0
+        entries: list[int] = []
         for i, rule in rules():
             places: Terms = {}
             for j, (m, k) in enumerate(rule, starts[i]):

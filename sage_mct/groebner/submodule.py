@@ -33,10 +33,11 @@ from .compiled import is_word_field
 from .premises import Premise, premises_of, resting_on, version_of
 from .rank import holonomic_rank
 from .rational import cleared_vector
+from .restriction import restricted
 from .singularities import singular_locus
 from .space import TermSpace
 from .twisted import Inversion
-from .weights import Weighted, require_characteristic_zero, restricted
+from .weights import Weighted, require_characteristic_zero
 
 #: Version 2 adds the premises of the generators, and version 3 that of a restriction.
 _VERSION = 3

@@ -55,8 +55,8 @@ def _presented(
         raise TypeError("name a parameter, and say with over= what to integrate over")
     if any(r.bounds for r in ranges):
         raise ValueError(
-            "an ideal does not say what its solution is at a bound: give bare variables, for cycles "
-            "and natural boundaries, or give the formula"
+            "an ideal does not say what its solution is at a bound: give bare variables, for "
+            "cycles and natural boundaries, or give the formula"
         )
     for name in set(parameters) & set(variables):
         raise ValueError(f"the parameter {name} cannot be among the variables of integration, over")

@@ -69,7 +69,7 @@ class FiniteRank:
         return [self.coordinates(tuple(map(sum, zip(m, step)))) for m in self.basis]
 
     def failures(self, index: str) -> frozenset[int]:
-        """The values n >= 0 of an index at which these equations may not follow from the given ones.
+        """The values n >= 0 of an index at which these equations may not follow from those given.
 
         A division by n - e spoils an equation at e, and its shifts at the indices below.
         """

@@ -116,17 +116,17 @@ class Presenter:
         generators = indeterminates(self._field)
         space = twisted_space(W, [generators[t] for t in self._parameters], self._shifts)
         highest = max(map(sum, self._quotient.basis), default=0) + 1
-        for order in count(1):
-            if self._shifts and order > max(highest, len(self._quotient.basis)) + _MORE_ORDERS:
-                raise ValueError(
-                    f"the ideal is not holonomic as far as order {order - 1} shows, so there may be "
-                    f"no recurrence; that happens when a singularity moves with {self._shifts[0]}"
-                )
+        last = max(highest, len(self._quotient.basis)) + _MORE_ORDERS
+        for order in range(1, last + 1) if self._shifts else count(1):
             basis = TwistedBasis(space, self._equations(order), None)
             with suppress(ValueError):
                 problem = problem_of_extension(basis, W)
                 require_holonomic(problem.space, problem.relations)
                 return Integrand(problem, list(W.variable_names()))
+        raise ValueError(
+            f"the ideal is not holonomic as far as order {last} shows, so there may be no "
+            f"recurrence; that happens when a singularity moves with {self._shifts[0]}"
+        )
 
     def _equations(self, order: int) -> list[Terms]:
         """All those up to an order: the syzygies of the derivatives and shifts of f."""

@@ -203,7 +203,7 @@ class Operator(RingElement, Typeset):
 
     def is_minimal(self) -> bool:
         r"""
-        Whether a call with ``proof="minimal"`` proved this to be the least telescoper of its module.
+        Whether a call with ``proof="minimal"`` proved this the least telescoper of its module.
 
         ``False`` says only that this was not proved. One particular integral may satisfy an
         equation of lower order than all the integrals of the module do: see :doc:`/guarantees`.

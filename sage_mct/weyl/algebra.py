@@ -119,7 +119,8 @@ class WeylAlgebra(UniqueRepresentation, Parent):
         return stored_as("Weyl algebra", self._field_, self._generator_names, self._order)
 
     def _repr_(self) -> str:
-        return f"Weyl algebra in {', '.join(self._generator_names)} over {self._field_}"
+        names = ", ".join(self._generator_names) or "no variable"
+        return f"Weyl algebra in {names} over {self._field_}"
 
     def _latex_generators(self) -> list[str]:
         variables = [latex_variable_name(x) for x in self._generator_names[: self.ngens() // 2]]

@@ -97,6 +97,8 @@ def test_graphs(run, tmp_path):
         "graphs", "1,2,3", *options, "--prime", "1000003", "--format", "singular", "--name", "L"
     )[1]
     assert parse_operator(text, "singular") == L.modulo(1000003)
+    assert run("graphs", "4", "--minimal", "-o", "M.mct")[0] == 0
+    assert load_operator("M.mct").is_minimal() and not L.is_minimal()
     assert run("graphs", "3", "--system", "-o", "S")[0] == 0
     assert load_operator("S").telescoper() == RegularGraphs(3).ode()
 

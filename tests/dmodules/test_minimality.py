@@ -56,7 +56,7 @@ def test_the_dimension_does_not_come_from_a_special_value():
 def test_random_modules(seed):
     M = random_module(seed)
     L, dimension = M.telescoper(proof="minimal"), M.integral_dimension()
-    assert L.is_minimal() and L.is_proved() and L == M.telescoper(algorithm="direct", rho=8)
+    assert L.is_minimal() and L.is_proved() and M.telescoper(algorithm="direct", rho=8) == L
     # The first moments span the integrals, and the wide margin finds all their relations.
     V, rank = M.base_ring(), M.rank()
     xs = V.gens()[: V.ngens() // 2]
@@ -71,7 +71,7 @@ def test_random_modules(seed):
 def test_regular_graphs(k, order, dimension):
     G = RegularGraphs(k)
     L = G.ode(proof="minimal")
-    assert L.is_minimal() and L.order() == order and L == G.ode()
+    assert L.is_minimal() and L.order() == order and G.ode() == L
     assert G.module().integral_dimension() == dimension
 
 
@@ -143,7 +143,7 @@ def test_shifts_constants_and_several_parameters():
     M = DModule(V, ["x*dx + t*x + a*x^2 - n"], derivation={"t": "-x"}, shift={"n": "x"})
     for parameter in ("n", "t", None):
         L = M.telescoper(parameter=parameter, proof="minimal")
-        assert L.is_minimal() and L == M.telescoper(parameter=parameter)
+        assert L.is_minimal() and M.telescoper(parameter=parameter) == L
     assert all(P.is_minimal() for P in L) and M.integral_dimension() == 2
 
 

@@ -158,7 +158,7 @@ def without(S, method, variables, engine=0, timeout=60):
 
 
 def restriction_unpruned(S, x):
-    """The generators of a restriction, from Singular's standard basis, b-function and elimination."""
+    """A restriction, from Singular's standard basis, b-function and elimination."""
     W = S.ambient()
     n, i = W.ngens() // 2, W.variable_names().index(x)
     roots = b_function(S, [int(j == i) for j in range(n)]).roots(ZZ, multiplicities=False)

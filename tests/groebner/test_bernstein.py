@@ -70,7 +70,7 @@ def test_against_singular(seed):
     assert bernstein_sato(f) == plural.bernstein_sato(f, "bfctAnn")[1]
     S = annihilator_of_power(f)
     theirs = [g.replace("D", "d") for g in plural.annihilator_of_power(f)]
-    assert S == S.ambient().ideal(theirs)
+    assert S.ambient().ideal(theirs) == S
 
 
 @pytest.mark.parametrize("f", [x**4 + y**5 + x * y**4, x * y * (x + y) * (x + z * y), x**3 - 2])
@@ -78,7 +78,7 @@ def test_the_annihilator_annihilates(f):
     S = annihilator_of_power(f, "a")
     for k in range(5):
         assert not any(g.subs(a=k)(f**k) for g in S.gens())
-    assert S == annihilator_of_power(f, "a", proof=True)
+    assert annihilator_of_power(f, "a", proof=True) == S
     assert bernstein_sato(f, proof=True) == bernstein_sato(f)
 
 
@@ -108,7 +108,7 @@ def test_kinds_of_input():
     assert bernstein_sato(i.parent()["x,y"]("x^2") + i * i.parent()["x,y"]("y^3")) == CUSP
     assert bernstein_sato(QQ["x"].gen() ** 2) == (s + 1) * (s + QQ(1) / 2)
     S = annihilator_of_power(QQ["a"]["x"]("x^2 - a"))
-    assert S == S.ambient().ideal(["(x^2 - a)*dx - 2*s*x"])
+    assert S.ambient().ideal(["(x^2 - a)*dx - 2*s*x"]) == S
 
 
 @pytest.mark.parametrize("position", range(3))

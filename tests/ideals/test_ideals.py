@@ -44,7 +44,7 @@ def test_one_variable_gives_the_telescoper_of_the_formula(seed):
     exponent = R("t*x") if seed % 2 else R(0)
     f = p / (q + R("t")) ** (1 + seed % 3)
     L = telescoper(equations("t,x", f, exponent), "t", over=["x"], proof="minimal")
-    assert L.is_minimal() and L == telescoper(SR(f) * SR(exponent).exp(), "t", over=["x"])
+    assert L.is_minimal() and telescoper(SR(f) * SR(exponent).exp(), "t", over=["x"]) == L
 
 
 @pytest.mark.parametrize("seed", range(6))
