@@ -8,6 +8,7 @@ an ideal beside ore_algebra's `ct`. Arguments choose among: polynomials, ideals,
 
 import subprocess
 import sys
+import time
 from functools import partial
 from pathlib import Path
 
@@ -20,6 +21,7 @@ sys.path[0] = str(Path(__file__).resolve().parent.parent / "tests" / "groebner")
 import plural  # noqa: E402
 
 CAP = 30
+HEADING = f"{'':<40}{'ours':>8}{'MB':>6}{'Singular':>10}  {'routine':<12}{'ratio':>8}"
 POLYNOMIALS = {
     "two cusps": "(x^2 - y^3)*(x^3 - y^2)",
     "heart": "(x^2 + 9/4*y^2 + z^2 - 1)^3 - x^2*z^3 - 9/80*y^2*z^3",
@@ -96,6 +98,7 @@ def compare(name, ours, rivals, is_same):
 
 
 def polynomials():
+    print(HEADING)
     for name, text in POLYNOMIALS.items():
         f = polynomial(text)
         commands = ("bfctAnn", "bfct", "bernsteinBM")
@@ -104,6 +107,7 @@ def polynomials():
 
 
 def integrals():
+    print(HEADING)
     for name, S, method, variables in ideals():
         rivals = {
             label: partial(plural.without, S, method, variables, engine)
@@ -138,19 +142,16 @@ def ct():
     root = R.fraction_field().extension((x - y) * u**3 + u - x**2 * y - x**2, "u").gen()
     Dx, Dy = (A := OreAlgebra(R, "Dx", "Dy")).gens()
     ideal = A.ideal([x * Dx - 1, y * Dy - 1]).annihilator_of_composition(x=root)
-    ours = measure(lambda: telescoper(ideal, x, over=[y]).order())
-    theirs = measure(lambda: ideal.ct(Dy, certificates=False)[0].order())
-    print(
-        *(
-            f"{k}: order {m.result} in {m.seconds:.2f} s"
-            for k, m in [("ours", ours), ("ct", theirs)]
-        ),
-        sep="\n",
-    )
+    # No fork here: `ct` talks to the Singular that this process has started.
+    for name, call in [
+        ("ours", lambda: telescoper(ideal, x, over=[y])),
+        ("ct", lambda: ideal.ct(Dy, certificates=False)[0]),
+    ]:
+        start = time.perf_counter()
+        print(f"{name}: order {call().order()} in {time.perf_counter() - start:.2f} s")
 
 
 if __name__ == "__main__":
     parts = {"polynomials": polynomials, "ideals": integrals, "least": least, "ct": ct}
-    print(f"{'':<40}{'ours':>8}{'MB':>6}{'Singular':>10}  {'routine':<12}{'ratio':>8}")
     for part in sys.argv[1:] or ["polynomials", "ideals", "least"]:
         parts[part]()

@@ -14,12 +14,12 @@ from .division import (
 from .premises import Premise, premises_of, resting_on, version_of
 from .projection import first_components
 from .restriction import Quotient
+from .schemes import BasisSteps, lifted_result
 from .space import Divisor, TermSpace, cofactor, divides, shifted
 from .staircase import count_outside, dimension
-from .steps import Steps, lifted_result
+from .standard_basis import Filtered, Weighted, require_characteristic_zero
 from .submodule import LeftIdeal, Submodule
 from .twisted import Inversion, TwistedBasis, twisted_space
-from .weights import Filtered, Weighted, require_characteristic_zero
 
 __all__ = [
     "LeftIdeal",

@@ -21,10 +21,10 @@ from ..weyl import Terms, WeylAlgebra, accumulate
 from .closure import closure_premises
 from .premises import resting_on
 from .roots import split_over_the_rationals
+from .schemes import BasisSteps, agreed_result, lifted_result
 from .space import TermSpace
-from .steps import Steps, agreed_result, lifted_result
+from .standard_basis import require_characteristic_zero
 from .submodule import LeftIdeal
-from .weights import require_characteristic_zero
 
 
 def bernstein_sato(
@@ -153,12 +153,12 @@ def _graph(f: Polynomial) -> tuple[TermSpace, list[Terms]]:
     return space, [{lead: field.one(), **tail} for lead, tail in zip(leads, tails)]
 
 
-def _annihilator(space: TermSpace, steps: Steps, generators: list[Terms]) -> list[Terms]:
+def _annihilator(space: TermSpace, steps: BasisSteps, generators: list[Terms]) -> list[Terms]:
     dt = space.n - 1
     return [g for g in steps.groebner(space, generators) if not any(e[dt] for _, e in g)]
 
 
-def _b_function(space: TermSpace, steps: Steps, generators: list[Terms]) -> Polynomial:
+def _b_function(space: TermSpace, steps: BasisSteps, generators: list[Terms]) -> Polynomial:
     """As d_t f^s is -s f^(s-1), the minimal polynomial of s on it modulo W[s] f^s is b(s-1)/s."""
     dt, forms = space.n - 1, []
     for g in steps.groebner(space, generators):

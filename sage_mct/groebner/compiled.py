@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -30,27 +30,20 @@ def shape_of(space: TermSpace) -> tuple[object, ...]:
 
 
 class Planner:
-    """Bases of one problem at various primes. The first one decides among the possible plans.
+    """Bases of one problem at various primes. The first one decides among the possible plans."""
 
-    If there are ``rivals``, their orders would do as well. ``space`` is then the one that won.
-    """
-
-    def __init__(
-        self, space: TermSpace, algorithm: str | None, rivals: Sequence[TermSpace] = ()
-    ) -> None:
-        self.space = space
-        names = [algorithm] if algorithm else ["f5"] if rivals else ["f5", "f4"]
-        self._plans = [[(order, name)] for order in (space, *rivals) for name in names]
+    def __init__(self, space: TermSpace, algorithm: str | None) -> None:
+        self.space, shape = space, shape_of(space)
+        self._plans = [[(shape, name)] for name in ([algorithm] if algorithm else ["f5", "f4"])]
         weights, offsets = space.rows[0]
         if (0 in weights or any(offsets)) and not space.commutators:
             # A basis for a graded order is often a much better start than the generators.
-            graded = TermSpace.graded(space.field, space.n, space.rank)
-            self._plans.append([(graded, algorithm or "f4"), (space, algorithm or "f5")])
+            graded = shape_of(TermSpace.graded(space.field, space.n, space.rank))
+            self._plans.append([(graded, algorithm or "f4"), (shape, algorithm or "f5")])
 
     def _run(self, function: Callable[..., Any], prime: int, generators: list[Terms]) -> Any:
-        plans = ([(shape_of(order), name) for order, name in plan] for plan in self._plans)
-        winner, result = race([partial(function, plan, prime, generators) for plan in plans])
-        self._plans, self.space = [self._plans[winner]], self._plans[winner][-1][0]
+        winner, result = race([partial(function, plan, prime, generators) for plan in self._plans])
+        self._plans = [self._plans[winner]]
         return result
 
     def basis(self, prime: int, generators: list[Terms]) -> list[Terms]:

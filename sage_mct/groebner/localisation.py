@@ -10,7 +10,7 @@ from ..aliases import Exponents
 from ..weyl import Monomial, Terms, accumulate, left_multiple
 from .restriction import relations_of_the_generators
 from .space import TermSpace
-from .weights import Filtered, Weighted
+from .standard_basis import Filtered, Weighted
 
 
 def saturation(space: TermSpace, generators: list[Terms], f: Terms) -> tuple[list[Monomial], int]:
@@ -24,7 +24,9 @@ def saturation(space: TermSpace, generators: list[Terms], f: Terms) -> tuple[lis
 
     wide = TermSpace.graded(space.field, space.n + 1, space.rank)
     relations = _times_delta(wide, generators, f)
-    return Weighted(wide, relations, [0] * space.n + [1]).agreed(outline, False)
+    return Weighted(wide, relations, [0] * space.n + [1], by_weight_first=True).agreed(
+        outline, False
+    )
 
 
 def _times_delta(wide: TermSpace, generators: list[Terms], f: Terms) -> list[Terms]:

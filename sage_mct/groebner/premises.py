@@ -11,7 +11,7 @@ from ..weyl import SumOfTerms, Terms
 from .basis import normal_form, reduced_basis
 from .restriction import restricted
 from .space import TermSpace
-from .weights import Weighted
+from .standard_basis import Weighted
 
 E = TypeVar("E", bound=SumOfTerms)
 

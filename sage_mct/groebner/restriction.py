@@ -20,7 +20,7 @@ from ..runtime import limits
 from ..weyl import Monomial, Terms
 from .projection import first_components
 from .space import TermSpace
-from .weights import Filtered
+from .standard_basis import Filtered
 
 
 class Quotient:

@@ -19,7 +19,6 @@ from .space import TermSpace
 
 def singular_locus(space: TermSpace, generators: list[Terms], names: Sequence[str]) -> Element:
     """The radical ideal of the points over which the variety has more than the zero section."""
-    require_main_thread("a radical")
     n, field = space.n, space.field
     # A polynomial in x and the symbols is an operator in 2n variables that has no derivation.
     plane = TermSpace.graded(field, 2 * n, 1)
@@ -68,6 +67,7 @@ def _radical(field: Field, names: Sequence[str], generators: list[dict]) -> Elem
     ]
     check()
     if len(polynomials) > 1:
+        require_main_thread("a radical")
         radical = ring.ideal(polynomials).radical()
         return ring.ideal(list(radical.groebner_basis()))
     (f,) = polynomials

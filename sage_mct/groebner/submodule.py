@@ -36,8 +36,8 @@ from .rational import cleared_vector
 from .restriction import restricted
 from .singularities import singular_locus
 from .space import TermSpace
+from .standard_basis import Weighted, require_characteristic_zero
 from .twisted import Inversion
-from .weights import Weighted, require_characteristic_zero
 
 #: Version 2 adds the premises of the generators, and version 3 that of a restriction.
 _VERSION = 3

@@ -15,7 +15,7 @@ from sage.all import PolynomialRing, prod
 from ..aliases import Exponents, Polynomial, RationalFunction
 from ..dmodules import problem_of_extension, require_holonomic
 from ..groebner import (
-    Steps,
+    BasisSteps,
     TermSpace,
     TwistedBasis,
     first_components,
@@ -148,7 +148,7 @@ class Presenter:
             for j, f in enumerate(vector, size):
                 row.update({(j, (*e, *[0] * n)): c for e, c in terms_of(f).items()})
 
-        def syzygies(steps: Steps, given: list[Terms]) -> list[Terms]:
+        def syzygies(steps: BasisSteps, given: list[Terms]) -> list[Terms]:
             return first_components(plane, given, size + rank, steps.groebner)
 
         equations, p = [], len(self._parameters)

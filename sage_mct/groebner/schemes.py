@@ -1,16 +1,16 @@
 """Computations that take several Gröbner bases, written once for exact and modular arithmetic.
 
-A *scheme* is a function of an object ``Steps`` and of some generators. Between two steps it only
-adds coefficients and multiplies them by integers, so it may be given residues as Python integers.
+A *scheme* is a function of a ``BasisSteps`` and of some generators. Between two steps it only adds
+coefficients and multiplies them by integers, so it may be given residues as Python integers.
 Only its last result is lifted: the bases on the way often have far longer coefficients.
 """
 
 from __future__ import annotations
 
 import random
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from itertools import accumulate as running_sums
 from itertools import islice
 from typing import Any, Callable, TypeVar
@@ -28,15 +28,18 @@ from .compiled import Planner, shape_of
 from .division import first_divisor, remainder
 from .multimodular import agreed, can_lift, lifted
 from .places import Places, can_specialise
+from .race import race
 from .space import Divisor, Multiples, TermSpace
 
 T = TypeVar("T")
+#: For each space, what makes the generators. The first is the one to rely on.
+Variants = Mapping[TermSpace, Callable[[], list[Terms]]]
 #: Makes a list of images. Each names an element, and has a monomial and a factor for each term.
 #: Where the factor is 0 the monomial means nothing.
 Rules = Callable[[], Iterable[tuple[int, list[tuple[Any, int]]]]]
 
 
-class Steps:
+class BasisSteps:
     """The steps of a scheme in a field of characteristic zero. Nothing is left to chance."""
 
     prime = 0
@@ -56,11 +59,10 @@ class Steps:
         # In Python, F5 is often ten times quicker on these bases than Buchberger's algorithm.
         return reduced_basis(space, generators, "f5" if space.commutators else None, proof=True)
 
-    def any_groebner(
-        self, spaces: Sequence[TermSpace], generators: list[Terms]
-    ) -> tuple[TermSpace, list[Terms]]:
-        """The basis for one of several orders, after that order."""
-        return spaces[0], self.groebner(spaces[0], generators)
+    def any_groebner(self, variants: Variants) -> tuple[TermSpace, list[Terms]]:
+        """The basis of one of several problems that would do as well, after its space."""
+        space, generators = next(iter(variants.items()))
+        return space, self.groebner(space, generators())
 
     def minimal_polynomial(
         self, space: TermSpace, basis: list[Terms], operator: Terms, monomial: Monomial
@@ -90,7 +92,7 @@ class Steps:
             for i, rule in rules()
         ]
 
-    def decided(self, question: Callable[[Steps], T]) -> T:
+    def decided(self, question: Callable[[BasisSteps], T]) -> T:
         """An answer that is the same at all lucky places, such as a bound or a yes."""
         return question(self)
 
@@ -101,7 +103,7 @@ def _is_homogeneous(space: TermSpace, generators: list[Terms]) -> bool:
     return all(len(set(map(space.degree, g))) == 1 for g in products + generators)
 
 
-class ModularSteps(Steps):
+class ModularSteps(BasisSteps):
     """The steps modulo a large prime, in the kernel."""
 
     def __init__(self, prime: int, planners: dict[TermSpace, Planner]) -> None:
@@ -114,19 +116,24 @@ class ModularSteps(Steps):
             result.append({m: residue for m, c in g.items() if (residue := c % p)})
         return result
 
-    def _planner(self, space: TermSpace, *rivals: TermSpace) -> Planner:
-        if space not in self._planners:
-            self._planners[space] = Planner(space, None, rivals)
-        return self._planners[space]
-
-    def any_groebner(
-        self, spaces: Sequence[TermSpace], generators: list[Terms]
-    ) -> tuple[TermSpace, list[Terms]]:
-        planner, basis = self._planner(*spaces), self.groebner(spaces[0], generators)
-        return planner.space, basis
-
     def groebner(self, space: TermSpace, generators: list[Terms]) -> list[Terms]:
-        return self._planner(space).basis(self.prime, [g for g in self._reduced(generators) if g])
+        return self.any_groebner({space: lambda: generators})[1]
+
+    def any_groebner(self, variants: Variants) -> tuple[TermSpace, list[Terms]]:
+        """The variants race at the first place, and the winner serves at the others."""
+        key, algorithm = next(iter(variants)), "f5" if len(variants) > 1 else None
+        known = self._planners.get(key)
+        planners = [known] if known else [Planner(space, algorithm) for space in variants]
+        given = [self._reduced(variants[planner.space]()) for planner in planners]
+        winner, found = race([partial(self._run, *pair) for pair in zip(planners, given)])
+        self._planners[key] = planners[winner]
+        return planners[winner].space, self._kept(given[winner], found)
+
+    def _run(self, planner: Planner, given: list[Terms]) -> Any:
+        return planner.basis(self.prime, [g for g in given if g])
+
+    def _kept(self, given: list[Terms], found: Any) -> list[Terms]:
+        return found
 
     def minimal_polynomial(
         self, space: TermSpace, basis: list[Terms], operator: Terms, monomial: Monomial
@@ -135,14 +142,14 @@ class ModularSteps(Steps):
         shape = shape_of(space)
         return kernel.minimal_polynomial(shape, self.prime, basis, operator, {monomial: 1})
 
-    def decided(self, question: Callable[[Steps], T]) -> T:
+    def decided(self, question: Callable[[BasisSteps], T]) -> T:
         return question(ModularSteps(self.prime, self._planners))
 
 
-Scheme = Callable[[Steps, list[Terms]], T]
+Scheme = Callable[[BasisSteps, list[Terms]], T]
 
 
-class _Recorded(ModularSteps):
+class _RecordedSteps(ModularSteps):
     """A run of a scheme that can be repeated at other places, with only its useful reductions."""
 
     def __init__(
@@ -157,17 +164,18 @@ class _Recorded(ModularSteps):
         self._record: list[Any] = []
         self.basis = scheme(self, generators)
 
-    def groebner(self, space: TermSpace, generators: list[Terms]) -> list[Terms]:
-        given = self._reduced(generators)
-        traced = self._planner(space).traced_basis(self.prime, [g for g in given if g])
-        self._record.append((given, traced))
-        return traced.basis
+    def _run(self, planner: Planner, given: list[Terms]) -> Any:
+        return planner.traced_basis(self.prime, [g for g in given if g])
+
+    def _kept(self, given: list[Terms], found: Any) -> list[Terms]:
+        self._record.append((given, found))
+        return found.basis
 
     def images(self, elements: list[Terms], rules: Rules) -> list[Terms]:
         self._record.append(_LinearMap(elements, rules))
         return self._record[-1](self.prime, elements)
 
-    def decided(self, question: Callable[[Steps], T]) -> T:
+    def decided(self, question: Callable[[BasisSteps], T]) -> T:
         self._record.append(super().decided(question))
         return self._record[-1]
 
@@ -175,23 +183,22 @@ class _Recorded(ModularSteps):
         outputs = np.zeros((len(inputs), sum(map(len, self.basis)) + 1), dtype=np.uint64)
         for i, values in enumerate(inputs.tolist()):
             with suppress(Unlucky):
-                steps = _Replayed(prime, self._planners, iter(self._record))
+                steps = _ReplayedSteps(prime, self._planners, iter(self._record))
                 result = self._scheme(steps, _filled(self._generators, values))
                 outputs[i] = [*_values(self.basis, result), 1]
         return outputs
 
 
-class _Replayed(ModularSteps):
+class _ReplayedSteps(ModularSteps):
     def __init__(
         self, prime: int, planners: dict[TermSpace, Planner], record: Iterator[Any]
     ) -> None:
         super().__init__(prime, planners)
         self._record = record
 
-    def groebner(self, space: TermSpace, generators: list[Terms]) -> list[Terms]:
+    def _run(self, planner: Planner, given: list[Terms]) -> Any:
         supports, traced = next(self._record)
-        inputs = [_values(supports, self._reduced(generators))]
-        (values,) = traced.replay(self.prime, inputs).tolist()
+        (values,) = traced.replay(self.prime, [_values(supports, given)]).tolist()
         if not values[-1]:
             raise Unlucky
         return _filled(traced.basis, values)
@@ -199,7 +206,7 @@ class _Replayed(ModularSteps):
     def images(self, elements: list[Terms], rules: Rules) -> list[Terms]:
         return next(self._record)(self.prime, elements)
 
-    def decided(self, question: Callable[[Steps], T]) -> T:
+    def decided(self, question: Callable[[BasisSteps], T]) -> T:
         return next(self._record)
 
 
@@ -250,8 +257,8 @@ class _SchemeMethod:
     def basis(self, prime: int, generators: list[Terms]) -> list[Terms]:
         return self._scheme(ModularSteps(prime, self._planners), generators)
 
-    def traced_basis(self, prime: int, generators: list[Terms]) -> _Recorded:
-        return _Recorded(self._scheme, prime, generators, self._planners)
+    def traced_basis(self, prime: int, generators: list[Terms]) -> _RecordedSteps:
+        return _RecordedSteps(self._scheme, prime, generators, self._planners)
 
 
 def lifted_result(
@@ -263,7 +270,7 @@ def lifted_result(
             result = lifted(field, generators, _SchemeMethod(scheme), random.Random())
             if result is not None:
                 return result
-    return scheme(Steps(), generators)
+    return scheme(BasisSteps(), generators)
 
 
 def agreed_result(scheme: Scheme[T], field: Field, generators: list[Terms], proof: bool) -> T:
@@ -273,4 +280,4 @@ def agreed_result(scheme: Scheme[T], field: Field, generators: list[Terms], proo
         places = Places(field, generators, random.Random())
         with suppress(OverflowError):
             return agreed(places, lambda p, images: scheme(ModularSteps(p, planners), images))
-    return scheme(Steps(), generators)
+    return scheme(BasisSteps(), generators)

@@ -21,9 +21,9 @@ from ..operators import indeterminates, named_generators, substitute
 from ..runtime import limits
 from ..weyl import Monomial, Terms, accumulate
 from .roots import evident_integer_roots, integer_roots
-from .space import Row, TermSpace
+from .schemes import BasisSteps, agreed_result, lifted_result
+from .space import TermSpace
 from .staircase import dimension
-from .steps import Steps, agreed_result, lifted_result
 
 T = TypeVar("T")
 _NOT_HOLONOMIC = (
@@ -46,6 +46,8 @@ class Weighted:
     space: TermSpace
     generators: list[Terms]
     weights: Sequence[int]
+    #: Which way to homogenise goes on when the race is over; see :class:`Filtered`.
+    by_weight_first: bool = False
 
     def lifted(self, task: Callable[[Filtered], list[Terms]], proof: bool) -> list[Terms]:
         """The result of a task that gives monic elements."""
@@ -55,7 +57,9 @@ class Weighted:
         """The result of a task that gives the very same at all lucky places."""
         return agreed_result(partial(self._scheme, task), self.space.field, self.generators, proof)
 
-    def _scheme(self, task: Callable[[Filtered], T], steps: Steps, generators: list[Terms]) -> T:
+    def _scheme(
+        self, task: Callable[[Filtered], T], steps: BasisSteps, generators: list[Terms]
+    ) -> T:
         return task(Filtered(steps, self, generators))
 
     def _b_functions(self, constant: int, checked: bool, proof: bool) -> list[list[Scalar]]:
@@ -73,9 +77,8 @@ class Weighted:
         name = "s"
         while name in named_generators(self.space.field):
             name += "_"
-        return lcm(
-            list(map(PolynomialRing(self.space.field, name), self._b_functions(0, True, proof)))
-        ).monic()
+        ring = PolynomialRing(self.space.field, name)
+        return lcm([ring(b) for b in self._b_functions(0, checked=True, proof=proof)]).monic()
 
     @cached_property
     def lifted_roots(self) -> list[int]:
@@ -89,10 +92,9 @@ class Weighted:
             {m: substitute(self.space.field(c), point, QQ) for m, c in g.items()}
             for g in self.generators
         ]
-        special = Weighted(replace(self.space, field=QQ), given, self.weights)
-        return [
-            j for b in special._b_functions(self.offset, False, False) for j in integer_roots(b)
-        ]
+        special = replace(self, space=replace(self.space, field=QQ), generators=given)
+        polynomials = special._b_functions(self.offset, checked=False, proof=False)
+        return [j for b in polynomials for j in integer_roots(b)]
 
     @property
     def offset(self) -> int:
@@ -103,54 +105,39 @@ class Weighted:
 class Filtered:
     """W^r/S with a *standard basis*: generators of S whose initial forms generate all the others.
 
-    The weights are no term order, so the basis is found in an algebra with one more variable h, in
-    which d x - x d is a power of h for each x that has a weight. The generators are made
-    homogeneous in these x, d and h, and that degree comes first. To count the other variables in it
-    too would often make the basis ten times longer.
+    The weights are no term order, so the generators are made homogeneous with one more variable h.
+
+    - *By degree*: d x - x d becomes a power of h for each x that has a weight, and the order looks
+      first at the degree in these x, d and h, then at the weight. To count the other variables in
+      that degree too would often make the basis ten times longer.
+    - *By weight*: h is central, has the weight -1, and comes first in the order.
+
+    Either way, and each way to break ties, is at times a hundred times quicker than the next.
     """
 
-    def __init__(self, steps: Steps, source: Weighted, generators: list[Terms]) -> None:
+    def __init__(self, steps: BasisSteps, source: Weighted, generators: list[Terms]) -> None:
         space, weights = source.space, source.weights
-        n, level = space.n, (0,) * space.rank
         self.steps, self._source, self._generators = steps, source, generators
         #: Those of the variables, then those of the derivations.
         self.weights = (*weights, *(-w for w in weights))
-        self._grading = tuple(map(abs, self.weights))
-        degrees = tuple(d or 1 for d in self._grading)
-        others = (*[0] * n, *(int(not w) for w in weights))
-        ties = TermSpace.graded(space.field, n, space.rank).rows[1:]
-        # Each of these ways to break ties is at times a hundred times quicker than the next.
-        firsts = [[], [others], [self._grading]] if any(others) else [[]]
-        orders = [(*((row, level) for row in (*first, degrees)), *ties) for first in firsts]
-        self.space = TermSpace(space.field, n, space.rank, orders[0], degrees=degrees)
-        spaces = {self._with_h(rows): replace(self.space, rows=rows) for rows in orders}
-        homogeneous = [self._homogenised(g) for g in generators if g]
-        #: The standard basis, still with h. The first term of an element has its highest weight.
-        wide, self.homogeneous = steps.any_groebner(list(spaces), homogeneous)
-        self.space = spaces[wide]
-
-    def _with_h(self, ties: Sequence[Row]) -> TermSpace:
-        space, n, level = self.space, self.space.n, (0,) * self.space.rank
-
-        def widened(row: Exponents, h: int = 0) -> Exponents:
-            """The derivation in h never occurs."""
-            return (*row[:n], h, *row[n:], h)
-
-        rows = [(widened(self._grading, 1), level), (widened(self.weights), level)]
-        rows += [(widened(row), offsets) for row, offsets in ties]
-        powers = (*self._grading[:n], 1)
-        return replace(
-            space,
-            n=n + 1,
-            rows=tuple(rows),
-            degrees=widened(space.degrees, 1),
-            commutators=tuple((*[0] * n, 2 * d, *[0] * (n + 1)) for d in powers),
-        )
-
-    def _homogenised(self, g: Terms) -> Terms:
-        n, degrees = self.space.n, {m: sum(map(mul, self._grading, m[1])) for m in g}
-        top = max(degrees.values())
-        return {(k, (*e[:n], top - degrees[k, e], *e[n:], 0)): c for (k, e), c in g.items()}
+        grading, level = tuple(map(abs, self.weights)), (0,) * space.rank
+        degrees = tuple(d or 1 for d in grading)
+        others = (*[0] * space.n, *(int(not w) for w in weights))
+        last = TermSpace.graded(space.field, space.n, space.rank).rows[1:]
+        ways: list[tuple[bool, list[Exponents]]] = [(False, [])]
+        if any(others):
+            ways += [(False, [others]), (False, [grading])]
+            ways.insert(0 if source.by_weight_first else len(ways), (True, []))
+        narrow, variants = {}, {}
+        for by_weight, ties in ways:
+            rows = (*((row, level) for row in (*ties, degrees)), *last)
+            plain = TermSpace(space.field, space.n, space.rank, rows, degrees=degrees)
+            wide = _with_h(plain, self.weights, by_weight)
+            measure = tuple(-w for w in self.weights) if by_weight else grading
+            narrow[wide], variants[wide] = plain, partial(_homogenised, generators, measure)
+        #: The standard basis, still with h. Its terms come by decreasing weight.
+        wide, self.homogeneous = steps.any_groebner(variants)
+        self.space = narrow[wide]
 
     def without_h(self, monomial: Monomial) -> Monomial:
         (k, e), n = monomial, self.space.n
@@ -176,7 +163,7 @@ class Filtered:
         n, rank = self.space.n, self.space.rank
         graded = TermSpace.graded(self.space.field, n, rank)
 
-        def is_holonomic(steps: Steps) -> bool:
+        def is_holonomic(steps: BasisSteps) -> bool:
             # Each of h and its derivation adds a dimension, and what h annihilates may add more.
             if dimension([next(iter(g)) for g in self.homogeneous], n + 1, rank) <= n + 2:
                 return True
@@ -202,7 +189,7 @@ class Filtered:
         monomials of the quotient by their weight. So only the roots of its b-function count.
         """
 
-        def largest_root(steps: Steps) -> int:
+        def largest_root(steps: BasisSteps) -> int:
             roots: list[int] = []
             for b in self.b_functions(self._source.offset):
                 found = evident_integer_roots(b, steps.prime) if steps.prime else integer_roots(b)
@@ -212,3 +199,33 @@ class Filtered:
         depth = self.steps.decided(largest_root)
         limits.require("exponent", depth, "an integer root of the b-function")
         return depth
+
+
+def _with_h(space: TermSpace, weights: Exponents, by_weight: bool) -> TermSpace:
+    n, level = space.n, (0,) * space.rank
+    grading = (0,) * (2 * n) if by_weight else tuple(map(abs, weights))
+
+    def widened(row: Exponents, h: int = 0) -> Exponents:
+        """The derivation in h never occurs."""
+        return (*row[:n], h, *row[n:], h)
+
+    rows = [(widened(grading, 1), level), (widened(weights), level)]
+    rows += [(widened(row), offsets) for row, offsets in space.rows]
+    powers = (*grading[:n], 1)
+    return replace(
+        space,
+        n=n + 1,
+        rows=tuple(rows),
+        degrees=widened(space.degrees, 1),
+        commutators=() if by_weight else tuple((*[0] * n, 2 * d, *[0] * (n + 1)) for d in powers),
+    )
+
+
+def _homogenised(generators: list[Terms], measure: Exponents) -> list[Terms]:
+    """Each term gets the power of h that brings this measure of it up to the largest."""
+    n, result = len(measure) // 2, []
+    for g in filter(None, generators):
+        sizes = {m: sum(map(mul, measure, m[1])) for m in g}
+        top = max(sizes.values())
+        result.append({(k, (*e[:n], top - sizes[k, e], *e[n:], 0)): c for (k, e), c in g.items()})
+    return result

@@ -8,7 +8,7 @@ from groebner import plural, samples
 from sage.all import GF, QQ, ZZ, QuadraticField, TermOrder, dumps, loads, prod
 
 from sage_mct import LimitError, WeylAlgebra, examples
-from sage_mct.groebner import weights
+from sage_mct.groebner import standard_basis
 from sage_mct.groebner.places import Places
 
 W = WeylAlgebra(QQ, "x,t")
@@ -132,8 +132,8 @@ def test_a_proof_verifies_the_integral(monkeypatch, copy):
     M = copy(copy(S.integration("y")).scalar_extension("t"))
     assert M.telescoper(proof=True).list() == [-QQ["t"].gen(), 1]
     wrong = [g._terms_() for g in W.ideal(["dx + 2*x - t", "dt - x"]).gens()]
-    lifted = weights.lifted_result
-    monkeypatch.setattr(weights, "lifted_result", lambda *a: lifted(*a) if a[-1] else wrong)
+    lifted = standard_basis.lifted_result
+    monkeypatch.setattr(standard_basis, "lifted_result", lambda *a: lifted(*a) if a[-1] else wrong)
     with pytest.raises(ArithmeticError, match="failed its proof"):
         copy(copy(S.integration("y")).scalar_extension("t")).telescoper(proof=True)
 
