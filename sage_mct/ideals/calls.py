@@ -9,8 +9,8 @@ from ..aliases import Ranges, Variable, Variables
 from ..dmodules import DModule, solve, system_at_integers
 from ..groebner import require_characteristic_zero
 from ..integrands import Integrand, read_names, read_ranges
-from ..operators import FlatOperator, Result
-from ..runtime import Options, current_progress, require_main_thread
+from ..operators import FlatOperator, Result, flat_operators
+from ..runtime import Options, current_progress, require_main_thread, warn
 from ..sums import finished, recursive
 from .finite_rank import FiniteRank
 from .modules import Presenter
@@ -33,7 +33,11 @@ def ideal_telescoper(
         raise TypeError("give either a parameter t, for an ODE, or shift=, for a recurrence")
     names = read_names(shift if t is None else t, "a parameter")
     if shift is None:
-        return solve(_presented(operators, names, False, over)[1].problem, options)
+        quotient, integrand = _presented(operators, names, False, over)
+        result = solve(integrand.problem, options)
+        if quotient.basis and flat_operators(result)[0].is_scalar():
+            warn("the result is 1, as the integral over every cycle is 0; bounds need the formula")
+        return result
     if len(names) != 1:
         raise ValueError("a recurrence has exactly one parameter")
     require_main_thread("sums and recurrences")

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import count, product
 
 from sage.all import PolynomialRing, prod
@@ -22,7 +23,7 @@ from ..groebner import (
     lifted_result,
     twisted_space,
 )
-from ..integrands import Integrand
+from ..integrands import Integrand, fresh
 from ..kernels import check
 from ..modular import Problem
 from ..operators import indeterminates, terms_of
@@ -46,7 +47,8 @@ class Presenter:
         self._shifts = tuple(name for name in parameters if name in domain.shifts)
 
     def integrand(self) -> Integrand:
-        return (self._localised() if len(self._over) == 1 else None) or self._contracted()
+        problem, names = (self._localised() if len(self._over) == 1 else None) or self._contracted()
+        return Integrand(replace(problem, meanings=self._domain.meanings), names)
 
     def _polynomial(self, f: RationalFunction) -> Terms:
         """A fraction whose denominator is free of the variables, by their exponents alone."""
@@ -103,7 +105,7 @@ class Presenter:
             Action(self._field, t, t in self._shifts, tuple(image(t, k) for k in range(rank)))
             for t in self._parameters
         )
-        u = next(u for i in count(1) if (u := f"u{i}") not in domain.names)
+        u = fresh("u", domain.names)
         problem = Problem(space, relations, actions, {space.unit(): one})
         return Integrand(problem, [name, u, f"d{name}", f"d{u}"])
 

@@ -132,6 +132,19 @@ def test_singularities_that_move_with_the_index():
         telescoper(equations("n,x", "1/(x - n)"), shift="n", over=["x"])
 
 
+def test_an_integral_that_is_zero_over_every_cycle_gets_a_warning():
+    with pytest.warns(UserWarning, match="every cycle"):
+        assert telescoper(equations("t,x", "x^5", "-t*x"), "t", over=["x"]).list() == [1]
+
+
+def test_algebraic_numbers_and_the_meanings_of_constants():
+    s, u, x = SR.var("s, t, x")
+    for c in (SR(2) ** QQ((1, 3)), SR(2).log()):
+        S = telescoper((c * s * u * x - x**2 - s**2).exp(), [s, u], over=[x])
+        L = telescoper(S, u, over=[s])
+        assert L.order() == 1 and abs(L(1 / (4 - c**2 * u**2).sqrt()).subs(t=1).n(100)) < 1e-25
+
+
 def test_the_unit_ideal():
     for over in (["x"], ["x", "y"]):
         assert telescoper(system("Dt", "Dx - t", "Dy"), "t", over=over).list() == [1]
