@@ -107,7 +107,10 @@ class Presenter:
         )
         u = fresh("u", domain.names)
         problem = Problem(space, relations, actions, {space.unit(): one})
-        return Integrand(problem, [name, u, f"d{name}", f"d{u}"])
+        names = [name, u]
+        for v in (name, u):
+            names.append(fresh(f"d{v}", {*domain.names, *names}))
+        return Integrand(problem, names)
 
     def _contracted(self) -> Integrand:
         """The equations with polynomial coefficients, up to the first order that is holonomic.

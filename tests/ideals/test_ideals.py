@@ -145,6 +145,13 @@ def test_algebraic_numbers_and_the_meanings_of_constants():
         assert L.order() == 1 and abs(L(1 / (4 - c**2 * u**2).sqrt()).subs(t=1).n(100)) < 1e-25
 
 
+@pytest.mark.parametrize("name", ["u", "du", "dx"])
+def test_a_constant_with_a_name_that_the_module_would_use(name):
+    s, u, x, c = SR.var(f"s, t, x, {name}")
+    S = telescoper((u * x - c * x**2 - s**2).exp(), [u, x], over=[s])
+    assert str(integrand_module(S, u, over=[x]).telescoper()) == f"2*{name}*Dt - t"
+
+
 def test_the_unit_ideal():
     for over in (["x"], ["x", "y"]):
         assert telescoper(system("Dt", "Dx - t", "Dy"), "t", over=over).list() == [1]
