@@ -19,11 +19,12 @@ from ..integrands import (
     read_call,
     read_names,
     solved_by_the_engine,
+    warn_if_trivial,
 )
 from ..kernels import check
 from ..modular import Problem
-from ..operators import Result, flat_operators
-from ..runtime import Options, limits, running, warn
+from ..operators import Result
+from ..runtime import Options, limits, running
 from .diagram import diagram
 from .kinematics import Kinematics, quantity
 from .position_space import sunset_problem
@@ -241,8 +242,8 @@ class FeynmanIntegral(SageObject):
                     known = ", ".join(sorted(scales)) or "no symbol"
                     raise ValueError(f"{name} is not a scale of the integral, which has {known}")
             result = self._telescoper(f, parameters, bool(orthant), parsed)
-            if not orthant and flat_operators(result)[0].is_scalar():
-                warn("the result is 1, as the integral over every cycle is 0; try orthant=True")
+            if not orthant:
+                warn_if_trivial(result, "try orthant=True")
             return deliver(result, parsed)
 
     def _telescoper(

@@ -8,9 +8,9 @@ from dataclasses import replace
 from ..aliases import Ranges, Variable, Variables
 from ..dmodules import DModule, solve, system_at_integers
 from ..groebner import require_characteristic_zero
-from ..integrands import Integrand, read_names, read_ranges
-from ..operators import FlatOperator, Result, flat_operators
-from ..runtime import Options, current_progress, require_main_thread, warn
+from ..integrands import Integrand, read_names, read_ranges, warn_if_trivial
+from ..operators import FlatOperator, Result
+from ..runtime import Options, current_progress, require_main_thread
 from ..sums import finished, recursive
 from .finite_rank import FiniteRank
 from .modules import Presenter
@@ -35,8 +35,8 @@ def ideal_telescoper(
     if shift is None:
         quotient, integrand = _presented(operators, names, False, over)
         result = solve(integrand.problem, options)
-        if quotient.basis and flat_operators(result)[0].is_scalar():
-            warn("the result is 1, as the integral over every cycle is 0; bounds need the formula")
+        if quotient.basis:
+            warn_if_trivial(result, "bounds need the formula")
         return result
     if len(names) != 1:
         raise ValueError("a recurrence has exactly one parameter")

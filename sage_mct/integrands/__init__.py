@@ -26,7 +26,7 @@ from .quadrature import quadrature
 from .ranges import HELD, Integral, Range, free_symbols, integrals_of, read_ranges, symbolic
 from .rates import Rates
 from .reading import PIECEWISE, split_constant
-from .results import simplest, solved_by_the_engine
+from .results import simplest, solved_by_the_engine, warn_if_trivial
 from .rewriting import function_names, mapped, subexpressions, substituted
 from .ring import Ratio, as_integer, at_value, by_powers, factors, power, valuation
 from .scope import Scope

@@ -10,12 +10,12 @@ from sage.structure.element import Expression
 from ..aliases import Formula, OreOperator, Ranges, Variable, Variables
 from ..dmodules import DModule, deliver
 from ..operators import OperatorSystem, Result, as_ideal, flat_operators
-from ..runtime import refuse_minimal, running, warn, watched
+from ..runtime import refuse_minimal, running, watched
 from .boundary import with_boundary_terms
 from .definite import Mode
 from .formulas import ADVICE, formulate, read_call
 from .orthant import convergent_orthant
-from .results import solved_by_the_engine
+from .results import solved_by_the_engine, warn_if_trivial
 from .rewriting import function_names
 
 
@@ -169,11 +169,8 @@ def telescoper(
             result = found.telescoper(parsed)
             pair = result, [SR.zero()] * len(flat_operators(result))
         result, sides = pair
-        trivial = flat_operators(result)[0].is_scalar() and found.integrand.problem.element
-        if trivial and found.runs_over_cycles():
-            warn(
-                f"the result is 1, as the integral over every cycle is 0; for a real one, {ADVICE}"
-            )
+        if found.runs_over_cycles() and found.integrand.problem.element:
+            warn_if_trivial(result, f"for a real one, {ADVICE}")
         if not inhomogeneous:
             return deliver(result, parsed)
         return deliver(result, parsed), sides if isinstance(result, OperatorSystem) else sides[0]

@@ -9,7 +9,7 @@ from sage.all import ZZ
 from ..dmodules import eliminate, solve, system, without_the_system
 from ..modular import Problem, runs_on_the_engine
 from ..operators import FlatOperator, Result, flat_operators, make_operator, make_result
-from ..runtime import Jobs, Options, refuse_minimal
+from ..runtime import Jobs, Options, refuse_minimal, warn
 from .limit import limit
 
 
@@ -63,6 +63,12 @@ def _at_zero(problem: Problem, spare: str, options: Options) -> Result:
 
 def _limits(deformed: Result, spare: str) -> list[FlatOperator]:
     return [L.specialised({spare: ZZ(0)}).normalised() for L in flat_operators(deformed)]
+
+
+def warn_if_trivial(result: Result, advice: str) -> None:
+    """For the telescoper over the cycles of an integrand that is not 0."""
+    if flat_operators(result)[0].is_scalar():
+        warn(f"the result is 1, as the integral over every cycle is 0; {advice}")
 
 
 def simplest(result: Result) -> Result:
